@@ -1,0 +1,48 @@
+"""Spacecraft formations simulated and controlled from line-of-sight measurements.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from los_formation._version import __version__
+from los_formation.errors import FormationError, InputError
+
+if TYPE_CHECKING:
+    from los_formation.api import load_scenario, simulate
+    from los_formation.results.reader import open_run
+    from los_formation.results.run import Run, RunFailed
+    from los_formation.scenario.model import Scenario
+
+__all__ = [
+    "FormationError",
+    "InputError",
+    "Run",
+    "RunFailed",
+    "Scenario",
+    "__version__",
+    "load_scenario",
+    "open_run",
+    "simulate",
+]
+
+# Imported on first use, so that the command and each ROS node load only what they need.
+_MODULES = {
+    "Run": "results.run",
+    "RunFailed": "results.run",
+    "Scenario": "scenario.model",
+    "load_scenario": "api",
+    "open_run": "results.reader",
+    "simulate": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,71 @@
+"""The functions that `import los_formation` offers. docs/python.md describes them."""
+
+import os
+import warnings
+
+import numpy as np
+
+from los_formation.engine.embedded import require_embeddable, why_not_compiled
+from los_formation.engine.runner import RUNTIME, fly_embedded
+from los_formation.errors import RunError
+from los_formation.formation.checks import finding_text, require_flyable
+from los_formation.formation.collect import Batch
+from los_formation.results.folder import create_run_folder
+from los_formation.results.run import Run, RunFailed
+from los_formation.results.tables import tables_of
+from los_formation.scenario.load import Overrides, Source, read_scenario
+from los_formation.scenario.model import Scenario
+
+
+def load_scenario(source: Source, overrides: Overrides = ()) -> Scenario:
+    """Reads a scenario from a path, a shipped scenario's name or a mapping.
+
+    `overrides` is as `--set`: `{"control.gains.k_omega": 5}`, or `["duration=5"]`.
+    """
+    return read_scenario(source, overrides)
+
+
+def simulate(
+    scenario: Scenario | Source,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+) -> Run:
+    """Flies a scenario in the embedded runtime. With `out`, also writes a run folder there.
+
+    Raises InputError for what `check` refuses, and RunFailed if the run stops early.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load_scenario(scenario)
+    require_embeddable(scenario)
+    for finding in require_flyable(scenario):
+        if finding.level == "warning":
+            warnings.warn(finding_text(scenario, finding), stacklevel=2)
+    if (reason := why_not_compiled(scenario)) and "numba" in reason.lower():
+        warnings.warn(f"running uncompiled, and so slowly: {reason}", stacklevel=2)
+    folder = None if out is None else create_run_folder(scenario, RUNTIME, out, overwrite)
+    batches: list[Batch] = []
+    summary = fly_embedded(scenario, folder, lambda batch, _: batches.append(batch))
+    if summary["status"] == "interrupted":
+        raise KeyboardInterrupt
+    if not batches:
+        raise RunError(summary["message"])
+    tables = []
+    for table in tables_of(scenario):
+        values = np.concatenate([table.of(batch) for batch in batches])
+        tables.append({name: values[:, :, index] for index, name in enumerate(table.columns)})
+    states, commands, tracking, edge_tracking = tables
+    run = Run(
+        summary=summary,
+        scenario_yaml=scenario.to_yaml(),
+        folder=folder,
+        t=np.concatenate([batch.times for batch in batches]),
+        states=states,
+        commands=commands,
+        tracking=tracking,
+        edge_tracking=edge_tracking,
+        events=tuple(event for batch in batches for event in batch.events),
+    )
+    if run.status == "failed":
+        raise RunFailed(summary["message"], run)
+    return run

@@ -1,0 +1,69 @@
+"""The table that closes a run."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from los_formation.cli.output import print_table, say
+from los_formation.results.summary import Summary
+
+_MOST_ROWS = 16
+Figures = Mapping[str, Any]
+
+
+def _figure(value: float | None, unit: str, scale: float = 1.0) -> str:
+    return "-" if value is None else f"{value * scale:.3g}{unit}"
+
+
+def _rows(metrics: Figures) -> list[tuple[str, Figures, list[Figures]]]:
+    """A label, its errors, and the craft whose effort it shows."""
+    craft = metrics["craft"]
+    rows = [
+        (f"{e['craft']} - {e['relative_to']}", e, [craft[e["craft"]], craft[e["relative_to"]]])
+        for e in metrics["edges"]
+    ]
+    followers = {edge[end] for edge in metrics["edges"] for end in ("craft", "relative_to")}
+    for name, own in craft.items():
+        if name not in followers or own["has_own_command"]:
+            rows.append((name, own, [own]))
+    return rows
+
+
+def print_closing(summary: Summary, folder: Path) -> None:
+    metrics = summary["metrics"]
+    ending = "" if summary["end_time"] is None else f" at t = {summary['end_time']:g} s"
+    say(f"{summary['name']}: {summary['status']}{ending} ({summary['runtime']})")
+    if summary["end_time"] is not None:
+        _print_figures(metrics)
+    if counts := summary["event_counts"]:
+        say("Events: " + ", ".join(f"{count} {name}" for name, count in counts.items()))
+    say(f"Results: {folder}")
+
+
+def _print_figures(metrics: Figures) -> None:
+    rows = _rows(metrics)
+    hidden = len(rows) - _MOST_ROWS
+    if hidden > 0:
+        rows.sort(key=lambda row: -(row[1]["final_attitude_error"] or 0.0))
+    moves = metrics["final_position_error"] is not None
+    limit = f"{math.degrees(metrics['settling_angle']):.3g}°"
+    limit += f", {metrics['settling_distance']:.3g} m" if moves else ""
+    headings = ["Edge or craft", "Final error", f"Settled ({limit})", "Peak torque"]
+    lines = []
+    for label, errors, craft in rows[:_MOST_ROWS]:
+        tracked = (errors["final_attitude_error"], errors["final_position_error"]) != (None, None)
+        settled = errors["settling_time"]
+        line = [
+            label,
+            _figure(errors["final_attitude_error"], "°", math.degrees(1)),
+            f"{settled:g} s" if settled is not None else "not yet" if tracked else "-",
+            _figure(max(own["peak_torque"] or 0.0 for own in craft), " N m"),
+        ]
+        if moves:
+            line.append(_figure(errors["final_position_error"], " m"))
+            line.append(_figure(max(own["peak_force"] or 0.0 for own in craft), " N"))
+        lines.append(line)
+    print_table(headings + (["Position error", "Peak force"] if moves else []), lines)
+    if hidden > 0:
+        say(f"and {hidden} more with smaller errors; summary.json has them all")

@@ -1,0 +1,46 @@
+"""The command's entry point. Each subcommand imports what it needs when it runs."""
+
+import os
+import sys
+from typing import NoReturn
+
+import click
+
+from los_formation._version import __version__
+from los_formation.cli import inspect, run
+from los_formation.cli.output import complain
+from los_formation.errors import FormationError, InputError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="los-formation")
+def command() -> None:
+    """Spacecraft formations simulated and controlled from line-of-sight measurements.
+
+    SCENARIO is a path, or the name of a shipped scenario. Exit status: 0 done, 1 the run failed,
+    2 bad input, 130 interrupted.
+    """
+
+
+command.add_command(inspect.list_command)
+command.add_command(inspect.check_command)
+command.add_command(run.run_command)
+
+
+def main() -> NoReturn:
+    try:
+        status = command.main(prog_name="los-formation", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        status = error.exit_code
+    except FormationError as error:
+        complain("error", str(error))
+        status = BAD_INPUT if isinstance(error, InputError) else FAILED
+    except (click.Abort, KeyboardInterrupt):
+        status = INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = FAILED
+    sys.exit(status or 0)

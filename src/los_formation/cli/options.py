@@ -1,0 +1,12 @@
+"""Arguments that several subcommands take."""
+
+import click
+
+scenario_argument = click.argument("source", metavar="SCENARIO")
+set_option = click.option(
+    "--set",
+    "overrides",
+    multiple=True,
+    metavar="KEY.PATH=VALUE",
+    help="Replace one value of the scenario. VALUE is YAML; lists are indexed from 0.",
+)

@@ -1,0 +1,103 @@
+"""`run`: flies a scenario, embedded or on a ROS graph."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from los_formation.cli.options import scenario_argument, set_option
+from los_formation.cli.output import complain, progress_bar, say
+from los_formation.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from los_formation.results.summary import Summary
+    from los_formation.scenario.model import Scenario
+
+
+@click.command("run")
+@scenario_argument
+@click.option("--out", metavar="DIR", help="The run folder. Default: a new one under runs/.")
+@click.option("--force", is_flag=True, help="Overwrite an earlier run in that folder.")
+@set_option
+@click.option("--ros", is_flag=True, help="Fly as a ROS 2 graph, in lockstep.")
+@click.option(
+    "--domain", type=click.IntRange(0, 232), help="With --ros: the ROS domain. Default: a free one."
+)
+@click.option(
+    "--pace", type=float, help="With --ros: simulated seconds per real second. Default: no limit."
+)
+@click.option(
+    "--timeout",
+    type=float,
+    help="With --ros: real seconds to wait for one step, or 0 for ever. Default: 60.",
+)
+@click.option("--processes", type=int, help="With --ros: group the nodes into this many processes.")
+@click.option(
+    "--discovery",
+    type=click.Choice(["localhost", "subnet"]),
+    help="With --ros: how far the graph can be reached. Default: localhost.",
+)
+def run_command(
+    source: str, out: str | None, force: bool, overrides: tuple[str, ...], ros: bool, **graph: Any
+) -> None:
+    """Fly a scenario, and write its run folder."""
+    from los_formation.cli.closing import print_closing
+    from los_formation.formation.checks import finding_text, require_flyable
+    from los_formation.scenario.load import read_scenario
+
+    graph = {name: value for name, value in graph.items() if value is not None}
+    if graph and not ros:
+        raise InputError(f"--{next(iter(graph))} needs --ros")
+    scenario = read_scenario(source, overrides)
+    for finding in require_flyable(scenario):
+        if finding.level == "warning":
+            complain(finding.level, finding_text(scenario, finding))
+    if ros:
+        folder, summary = _fly_on_graph(scenario, out, force, **graph)
+    else:
+        folder, summary = _fly_embedded(scenario, out, force)
+    print_closing(summary, folder)
+    if summary["status"] == "failed":
+        raise RunError(summary["message"])
+    if summary["status"] == "interrupted":
+        raise click.Abort
+
+
+def _fly_embedded(scenario: Scenario, out: str | None, force: bool) -> tuple[Path, Summary]:
+    from los_formation.engine.embedded import require_embeddable, why_not_compiled
+    from los_formation.engine.runner import RUNTIME, fly_embedded
+    from los_formation.results.folder import create_run_folder
+
+    require_embeddable(scenario)
+    if reason := why_not_compiled(scenario):
+        complain("note", f"running uncompiled, and so slowly: {reason}")
+    folder = create_run_folder(scenario, RUNTIME, out, force)
+    with progress_bar("Compiling (the first time only)", scenario.duration) as show:
+        return folder, fly_embedded(scenario, folder, lambda _, time: show(time))
+
+
+def _fly_on_graph(
+    scenario: Scenario, out: str | None, force: bool, domain: int | None = None, **settings: Any
+) -> tuple[Path, Summary]:
+    from los_formation.results.folder import create_run_folder, time_reached
+    from los_formation.ros import plan
+    from los_formation.ros.domain import free_domain
+    from los_formation.ros.interfaces import ros_environment
+    from los_formation.ros.supervisor import fly_graph
+
+    options = plan.GraphOptions(**settings)
+    plan.require_graph_can_fly(scenario, options)
+    environment = ros_environment(
+        lambda: complain("note", "building the ROS messages; this is needed once")
+    )
+    folder = create_run_folder(scenario, plan.RUNTIME, out, force)
+    processes = plan.plan_processes(scenario, folder, options)
+    with free_domain() if domain is None else nullcontext(domain) as domain_id:
+        say(f"ROS graph: {len(processes)} processes, ROS_DOMAIN_ID={domain_id}")
+        environment |= plan.node_environment(options) | {"ROS_DOMAIN_ID": str(domain_id)}
+        with progress_bar("Starting the nodes", scenario.duration) as show:
+            summary = fly_graph(processes, folder, environment, lambda: show(time_reached(folder)))
+    return folder, summary

@@ -1,0 +1,95 @@
+"""Compiles kernels with numba, and keeps the machine code between runs."""
+
+import functools
+import hashlib
+import operator
+import os
+import typing
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba import types
+from numba.extending import overload
+
+from los_formation.engine.numba_types import numba_type
+from los_formation.geometry.quaternion import Quat
+from los_formation.locations import PACKAGE, cache_folder
+from los_formation.numeric.kernel import KERNELS
+from los_formation.numeric.vectors import Mat3, Vec3
+
+# No fast-math: compiled and plain Python must agree bit for bit.
+_OPTIONS = {"error_model": "numpy"}
+_INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
+_OPERATORS = {
+    "__add__": (operator.add, operator.iadd),
+    "__sub__": (operator.sub, operator.isub),
+    "__neg__": (operator.neg,),
+    "__mul__": (operator.mul, operator.imul),
+    "__matmul__": (operator.matmul,),
+}
+
+
+def address_of(kernel: Callable[..., Any]) -> int:
+    """The machine code of a kernel that takes records and returns nothing."""
+    return int(_compile(kernel).address)
+
+
+@functools.cache
+def _compile(kernel: Callable[..., Any]) -> Any:
+    _declare_operators()
+    for callee in KERNELS:
+        _declare(callee)
+    annotations = typing.get_type_hints(kernel)
+    del annotations["return"]
+    signature = types.void(*map(numba_type, annotations.values()))
+    folder = _kernel_cache()
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        return numba.cfunc(signature, cache=folder is not None, **_OPTIONS)(kernel)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+@functools.cache
+def _kernel_cache() -> Path | None:
+    """A folder for this exact source: numba alone would miss a change to a kernel's callees."""
+    digest = hashlib.sha256()
+    for path in sorted(PACKAGE.rglob("*.py")):
+        source = path.read_bytes()
+        if b"numeric.kernel" in source or b"numeric.vectors" in source or b"numba" in source:
+            digest.update(source)
+    digest.update((PACKAGE / "engine" / "layout.py").read_bytes())
+    folder = cache_folder() / "kernels" / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return folder if os.access(folder, os.W_OK) else None
+
+
+@functools.cache
+def _declare(kernel: Callable[..., Any]) -> None:
+    overload(kernel, jit_options=_INLINED, strict=False)(lambda *arguments: kernel)
+
+
+@functools.cache
+def _declare_operators() -> None:
+    for name, operations in _OPERATORS.items():
+        for operation in operations:
+            overload(operation, jit_options=_INLINED, strict=False)(_method_finder(name))
+
+
+def _method_finder(name: str) -> Callable[..., Any]:
+    def find(*operands: Any) -> Any:
+        first, last = (getattr(operands[end], "instance_class", None) for end in (0, -1))
+        if first in (Vec3, Mat3, Quat):
+            return vars(first).get(name)
+        return _scaled if name == "__mul__" and last in (Vec3, Quat) else None
+
+    return find
+
+
+def _scaled(factor: float, value: Vec3) -> Vec3:
+    return value * factor

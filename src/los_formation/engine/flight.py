@@ -1,0 +1,64 @@
+"""The embedded runtime's loop: plant and craft in one process."""
+
+from dataclasses import dataclass
+
+from los_formation.formation import monitor
+from los_formation.formation import plant as plant_steps
+from los_formation.formation.agent import Agent, decide, observe
+from los_formation.formation.plant import Plant
+from los_formation.numeric.kernel import kernel
+from los_formation.physics.clock import is_sample_step
+from los_formation.physics.rigid_body import STAGE_ENDS, STAGE_WEIGHTS, STAGES
+
+
+@dataclass(slots=True)
+class LawState:
+    """A law's state under continuous control, which is integrated with the plant's."""
+
+    value: list[float]
+    rate: list[float]
+    start: list[float]
+    end: list[float]
+
+
+@dataclass(slots=True)
+class Flight:
+    plant: Plant
+    agents: list[Agent]  # leaders first
+    law_states: list[LawState]
+    steps_per_call: int
+
+
+@kernel
+def fly(flight: Flight) -> None:
+    """Until the run ends, its rows must be collected, or `steps_per_call` are taken."""
+    plant = flight.plant
+    continuous = plant.clock.control_every == 0
+    for _ in range(flight.steps_per_call):
+        for stage in range(STAGES):
+            if stage == 0 or continuous:
+                if is_sample_step(plant.clock):
+                    plant_steps.sample(plant)
+                    for agent in flight.agents:
+                        observe(agent)
+                        decide(agent)
+                plant_steps.apply_decisions(plant)
+                if stage == 0 and not plant_steps.begin_step(plant):
+                    return
+                plant_steps.book_effort(plant, STAGE_WEIGHTS[stage] if continuous else 1.0)
+            for state in flight.law_states:
+                _take_stage(state, stage, plant.clock.step)
+            plant_steps.take_stages(plant, stage)
+        plant_steps.end_step(plant)
+        if plant.outcome.status != monitor.FLYING or plant_steps.needs_collecting(plant):
+            return
+
+
+@kernel
+def _take_stage(state: LawState, stage: int, step: float) -> None:
+    for index in range(len(state.value)):
+        if stage == 0:
+            state.start[index] = state.end[index] = state.value[index]
+        state.end[index] += STAGE_WEIGHTS[stage] * step * state.rate[index]
+        along = state.start[index] + STAGE_ENDS[stage] * step * state.rate[index]
+        state.value[index] = along if stage < STAGES - 1 else state.end[index]

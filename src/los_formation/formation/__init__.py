@@ -1,0 +1,1 @@
+"""One control step of a whole formation: the code that every runtime calls."""

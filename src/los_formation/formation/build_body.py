@@ -1,0 +1,45 @@
+"""Builds one craft's body, with what acts on it."""
+
+from collections.abc import Iterator
+
+from los_formation.numeric.streams import named_stream
+from los_formation.numeric.vectors import ZERO, Mat3, Vec3, inverse
+from los_formation.physics import environment
+from los_formation.physics.clock import Clock
+from los_formation.physics.rigid_body import Body, Effect
+from los_formation.scenario.model import CraftSpec, Scenario
+
+
+def build_body(scenario: Scenario, spec: CraftSpec, clock: Clock) -> Body:
+    mobility = Vec3(1 / spec.mass, 1 / spec.mass, 1 / spec.mass)
+    inverse_inertia = inverse(spec.inertia)
+    if scenario.values["planar"]:  # the table takes up the rest
+        mobility = mobility._replace(z=0.0)
+        inverse_inertia = Mat3(ZERO, ZERO, Vec3(0.0, 0.0, 1 / spec.inertia.z.z))
+    effects = list(_effects(scenario, spec, clock))
+    radius = spec.values["radius"]
+    return Body(spec.mass, spec.inertia, mobility, inverse_inertia, spec.start, radius, effects)
+
+
+def _effects(scenario: Scenario, spec: CraftSpec, clock: Clock) -> Iterator[Effect]:
+    values, terms = spec.values, dict(scenario.values["environment"])
+    atmosphere = terms.pop("atmosphere")
+    if any(terms.values()):
+        yield Effect(environment.extended_gravity, environment.ExtendedGravity(**terms))
+    if atmosphere and values["drag_area"]:
+        area = values["drag_area"] * values["drag_coefficient"]
+        yield Effect(environment.drag, environment.Drag(**atmosphere, area=area))
+    if values["disturbance_torque"]:
+        yield Effect(
+            environment.steady_torque, environment.SteadyTorque(values["disturbance_torque"])
+        )
+    if noise := values["random_torque"]:
+        stream = named_stream(scenario.values["seed"], "random_torque", spec.name)
+        hold = round(noise["hold"] / clock.step)
+        parameters = environment.RandomTorque(clock, stream, noise["deviation"], hold)
+        yield Effect(environment.random_torque, parameters)
+    if pendulum := values["pendulum"]:
+        disturbance = spec.mass * pendulum["length"] ** 2 * pendulum["disturbance"]
+        yield Effect(
+            environment.pendulum_torque, environment.Pendulum(spec.weight_moment, disturbance)
+        )

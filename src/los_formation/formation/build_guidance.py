@@ -1,0 +1,83 @@
+"""Builds the guidance for a scenario. Commands that never change are worked out here, once."""
+
+from collections.abc import Iterator
+
+from los_formation.formation import guidance
+from los_formation.formation.guidance import Branch, Guidance, Mirror, Source
+from los_formation.formation.wiring import Wiring
+from los_formation.geometry.quaternion import Quat
+from los_formation.notation.expression import Expression
+from los_formation.notation.tape import TapeBuilder
+from los_formation.physics.orbit import Origin
+from los_formation.physics.signals import Command, Commands
+from los_formation.scenario.commands import LEVEL
+from los_formation.scenario.model import CommandSpec
+
+
+def build_guidance(wiring: Wiring, origin: Origin) -> Guidance:
+    """It starts from the commands in `wiring`, and keeps their quaternions' signs."""
+    scenario, builder = wiring.scenario, TapeBuilder()
+    sources: list[tuple[Source, bool]] = []
+    mirrors = [Mirror(*pair) for pair in wiring.edge_commands()]
+    for craft in scenario.craft.values():
+        own, spec = wiring.ports(craft.name).commands.own, craft.command
+        if spec.attitude is None and "attitude" in craft.setup.follows:
+            spec = CommandSpec(LEVEL, position=spec.position, direction=spec.direction)
+        sources += _sources(spec, own, craft.index, builder, in_orbit=origin.mu > 0)
+    for edge, mirror in zip(scenario.edges, mirrors, strict=True):
+        index = scenario.craft[edge.craft].index
+        sources += _sources(edge.command, mirror.given, index, builder, in_orbit=False)
+
+    inertial = Commands(Command(), [])
+    branches = []
+    for craft in scenario.leaders_first:
+        commands = wiring.ports(craft.name).commands
+        if craft.leader:
+            branches.append(
+                Branch(commands, wiring.ports(craft.leader).commands, commands.edges[0])
+            )
+        elif craft.command.attitude:
+            branches.append(Branch(commands, inertial, commands.own))
+
+    everything = [source for source, _ in sources]
+    result = Guidance(wiring.clock, origin, builder.tape, everything, mirrors, branches)
+    guidance.update_commands(result)
+
+    result.sources = [source for source, varies in sources if varies]
+    varying = {id(source.command) for source in result.sources}
+    result.mirrors = [mirror for mirror in mirrors if id(mirror.given) in varying]
+    varying |= {id(mirror.mirrored) for mirror in result.mirrors}
+    result.branches = []
+    for branch in branches:
+        if id(branch.command) in varying or id(branch.leader) in varying:
+            result.branches.append(branch)
+            varying.add(id(branch.craft))
+    return result
+
+
+def _varies(expressions: tuple[Expression, ...]) -> bool:
+    return not all(expression.is_constant for expression in expressions)
+
+
+def _sources(
+    spec: CommandSpec, command: Command, craft: int, builder: TapeBuilder, in_orbit: bool
+) -> Iterator[tuple[Source, bool]]:
+    """Each with whether it changes in time. `in_orbit` adds the orbit's point to a position."""
+    if spec.attitude and spec.rate:
+        own = TapeBuilder()
+        source = Source(guidance.follow_rate, craft, command, own.terms(spec.rate), tape=own.tape)
+        source.rate_is_in_base = spec.rate_is_in_base
+        source.turned = Quat(*(part.value for part in spec.attitude))
+        yield source, True
+    elif spec.attitude:
+        terms = builder.terms(spec.attitude)
+        yield Source(guidance.follow_attitude, craft, command, terms), _varies(spec.attitude)
+    if path := spec.position:
+        terms = builder.terms(path.components)
+        source = Source(
+            guidance.follow_position, craft, command, terms, path.in_hill_frame, in_orbit
+        )
+        yield source, in_orbit or path.in_hill_frame or _varies(path.components)
+    if spec.direction:
+        terms = builder.terms(spec.direction)
+        yield Source(guidance.follow_direction, craft, command, terms), _varies(spec.direction)

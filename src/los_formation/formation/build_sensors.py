@@ -1,0 +1,115 @@
+"""Builds one craft's sensors, with their flaws."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from los_formation.formation.faults import fault_windows
+from los_formation.formation.wiring import Ports
+from los_formation.numeric.kernel import UNUSED
+from los_formation.numeric.streams import named_stream
+from los_formation.physics import sensor_flaws, sensors
+from los_formation.physics.clock import Window
+from los_formation.physics.events import EventLog
+from los_formation.physics.rigid_body import Body
+from los_formation.physics.sensor_flaws import InertialFlaws, Radio, SightFlaws, Track
+from los_formation.physics.sensors import Flaw, Sensors, Target
+from los_formation.physics.signals import Sighting
+from los_formation.scenario.hardware_schema import SENSORS
+from los_formation.scenario.model import CraftSpec, Scenario, Values
+from los_formation.scenario.schema import Reference
+
+Bodies = Mapping[str, Body]
+_KINDS = {
+    "craft": sensors.CRAFT,
+    "beacon": sensors.BEACON,
+    "earth": sensors.EARTH,
+    "star": sensors.STAR,
+}
+_PERFECT = SENSORS({})
+_BEYOND_ANY_COSINE = 2.0
+
+
+def build_target(reference: Reference, bodies: Bodies) -> Target:
+    body = bodies[reference.name] if reference.kind == "craft" else UNUSED
+    return Target(_KINDS[reference.kind], body, reference.vector)
+
+
+def perfect_sensors(name: str, quantities: int, ports: Ports, bodies: Bodies) -> Sensors:
+    targets = [build_target(target, bodies) for target in ports.targets]
+    return Sensors(bodies[name], quantities, targets, ports.measurement)
+
+
+def build_flaws(
+    scenario: Scenario, spec: CraftSpec, bodies: Bodies, log: EventLog
+) -> Iterator[Flaw]:
+    values = spec.values["sensors"] or _PERFECT
+    if any(values[key] != _PERFECT[key] for key in ("gyro", "attitude")):
+        yield Flaw(sensor_flaws.spoil_inertial, _inertial_flaws(scenario, spec, values, log))
+    blind = fault_windows(scenario, "blind_sensor", spec.name)
+    if blind or any(values[key] != _PERFECT[key] for key in ("sight", "relative_position")):
+        yield Flaw(
+            sensor_flaws.spoil_sight, _sight_flaws(scenario, spec, values, bodies, log, blind)
+        )
+    if any(end.edge.link["max_range"] for end in spec.ends):
+        peers = [bodies[end.peer] for end in spec.ends]
+        ranges = [end.edge.link["max_range"] or math.inf for end in spec.ends]
+        yield Flaw(sensor_flaws.limit_radio, Radio(log, spec.index, peers, ranges))
+
+
+def _inertial_flaws(
+    scenario: Scenario, spec: CraftSpec, values: Values, log: EventLog
+) -> InertialFlaws:
+    seed, gyro = scenario.values["seed"], values["gyro"]
+    return InertialFlaws(
+        clock=log.clock,
+        gyro_stream=named_stream(seed, "gyro", spec.name),
+        walk_stream=named_stream(seed, "gyro_bias", spec.name),
+        attitude_stream=named_stream(seed, "attitude", spec.name),
+        gyro_noise=gyro["noise"],
+        bias_step=gyro["bias_walk"] * math.sqrt(log.clock.control_period),
+        attitude_noise=values["attitude"]["noise"],
+        bias=gyro["bias"],
+    )
+
+
+def _sight_flaws(
+    scenario: Scenario,
+    spec: CraftSpec,
+    values: Values,
+    bodies: Bodies,
+    log: EventLog,
+    blind: list[Window],
+) -> SightFlaws:
+    seed, sight, clock = scenario.values["seed"], values["sight"], log.clock
+    tracks = [
+        Track(
+            named_stream(seed, "sight", spec.name, target.name),
+            named_stream(seed, "offset", spec.name, target.name),
+            named_stream(seed, "offset_rate", spec.name, target.name),
+            Sighting(),
+        )
+        for target in spec.targets
+    ]
+    others = bodies.items() if sight["craft_block"] else ()
+    return SightFlaws(
+        log=log,
+        craft=spec.index,
+        tracks=tracks,
+        update_every=round(sight["period"] / clock.step)
+        if sight["period"]
+        else clock.control_every,
+        noise=sight["noise"],
+        offset_noise=values["relative_position"]["noise"],
+        offset_rate_noise=values["relative_position"]["velocity_noise"],
+        mounting=sight["mounting"],
+        boresight=sight["boresight"],
+        view_cosine=math.cos(sight["half_angle"]) if sight["half_angle"] else -_BEYOND_ANY_COSINE,
+        max_range=sight["max_range"] or math.inf,
+        sun=scenario.values["sun"],
+        sun_cosine=math.cos(sight["sun_exclusion"])
+        if sight["sun_exclusion"]
+        else _BEYOND_ANY_COSINE,
+        earth_blocks=sight["earth_blocks"],
+        blockers=[body for name, body in others if name != spec.name and body.radius > 0],
+        blind=blind,
+    )

@@ -1,0 +1,140 @@
+"""Takes the rows, the events and the outcome from a plant, in users' terms."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from los_formation.formation import monitor
+from los_formation.formation.faults import window_of
+from los_formation.formation.plant import Plant
+from los_formation.formation.recorder import EDGE_WIDTH
+from los_formation.physics import events
+from los_formation.physics.clock import time_at
+from los_formation.scenario.model import CraftSpec, Scenario
+
+
+class Event(NamedTuple):
+    t: float  # s
+    craft: str
+    event: str
+    subject: str = ""  # the target or the neighbour, if any
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Batch:
+    times: NDArray[np.float64]  # (instants,)
+    craft: NDArray[np.float64]  # (instants, craft, columns)
+    edges: NDArray[np.float64]  # (instants, edges, columns)
+    events: list[Event]
+
+
+_SIGHT_EVENTS = {
+    events.SIGHT_REGAINED: ("sight_regained", ""),
+    events.SENSOR_BLIND: ("sight_lost", "the sensor is blind"),
+    events.OUT_OF_VIEW: ("sight_lost", "outside the field of view"),
+    events.OUT_OF_RANGE: ("sight_lost", "out of range"),
+    events.BEHIND_EARTH: ("sight_lost", "behind the Earth"),
+    events.BEHIND_CRAFT: ("sight_lost", "behind another craft"),
+    events.NEAR_SUN: ("sight_lost", "too near the Sun"),
+}
+_EDGE_EVENTS = {
+    events.EDGE_DROPPED: "edge_dropped",
+    events.EDGE_RESUMED: "edge_resumed",
+    events.RADIO_LOST: "link_out_of_range",
+    events.RADIO_REGAINED: "link_in_range",
+}
+_CRAFT_EVENTS = {events.WHEELS_SATURATED: "wheels_saturated", events.WHEELS_FREE: "wheels_free"}
+
+
+class Collector:
+    """`floats` gives the present contents of one of the plant's lists."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        plant: Plant,
+        floats: Callable[[list[float]], ArrayLike] = lambda values: values,
+    ) -> None:
+        self._scenario, self._plant, self._floats = scenario, plant, floats
+        self._fleet = list(scenario.craft.values())
+        self._scheduled_until = -1  # step
+
+    def collect(self) -> Batch:
+        """Empties the recorder and the log."""
+        recorder, log = self._plant.recorder, self._plant.log
+        entries = self._take(log.entries, log.count, events.EVENT_WIDTH).astype(int).tolist()
+        happened = self._scheduled() + [self._event(*entry) for entry in entries]
+        batch = Batch(
+            self._take(recorder.times, recorder.count),
+            self._take(recorder.craft_rows, recorder.count, len(self._fleet), recorder.craft_width),
+            self._take(recorder.edge_rows, recorder.count, len(recorder.edges), EDGE_WIDTH),
+            sorted(happened, key=lambda event: event.t),
+        )
+        recorder.count = log.count = 0
+        return batch
+
+    def _take(self, values: list[float], *shape: int) -> NDArray[np.float64]:
+        present = self._floats(values)[: int(np.prod(shape))]  # type: ignore[index]
+        return np.array(present, dtype=np.float64).reshape(shape)
+
+    def _event(self, count: int, index: int, kind: int, subject: int) -> Event:
+        time, craft = time_at(self._plant.clock, count), self._fleet[index]
+        if kind in _SIGHT_EVENTS:
+            name, detail = _SIGHT_EVENTS[kind]
+            return Event(time, craft.name, name, craft.targets[subject].name, detail)
+        if kind in _EDGE_EVENTS:
+            return Event(time, craft.name, _EDGE_EVENTS[kind], craft.ends[subject].peer)
+        return Event(time, craft.name, _CRAFT_EVENTS[kind])
+
+    def _scheduled(self) -> list[Event]:
+        """What the scenario had planned for the steps taken since the last batch."""
+        clock, planned = self._plant.clock, []
+        for fault in self._scenario.values["faults"]:
+            planned.append((fault, fault["craft"], "fault", fault["peer"] or "", fault["kind"]))
+        for edge, values in zip(self._scenario.edges, self._scenario.values["edges"], strict=True):
+            for outage in edge.link["outages"]:
+                planned.append((outage, edge.craft, "outage", edge.relative_to, ""))
+            for change in values["changes"]:
+                span = {"from": change["at"], "until": change["at"] + change["over"]}
+                planned.append((span, edge.craft, "command_change", edge.relative_to, ""))
+        is_over = self._plant.outcome.status != monitor.FLYING
+        since, self._scheduled_until = self._scheduled_until, clock.count - (not is_over)
+        found = []
+        for span, craft, name, subject, detail in planned:
+            window = window_of(span, clock)
+            for count, phase in ((window.start, "started"), (window.end, "ended")):
+                if since < count <= self._scheduled_until:
+                    found.append(
+                        Event(time_at(clock, count), craft, f"{name}_{phase}", subject, detail)
+                    )
+        return found
+
+
+def failure_message(scenario: Scenario, plant: Plant) -> str | None:
+    """Why the plant stopped early, or None if it has not."""
+    status, subject = plant.outcome.status, plant.outcome.subject
+    if status in (monitor.FLYING, monitor.COMPLETED):
+        return None
+    time = time_at(plant.clock, plant.clock.count)
+    if status == monitor.DEGENERATE:
+        edge, third = next(pair for pair in scenario.triangles() if pair[0].index == subject)
+        return (
+            f"at t = {time:.9g} s the geometry degenerated: {edge.craft}, {edge.relative_to} and "
+            f"{third.name} became collinear or coincident; choose another third for edges.{subject}"
+        )
+    craft = list(scenario.craft.values())[subject]
+    if status == monitor.BROKEN_WRENCH:
+        return broken_wrench_message(craft, time)
+    if status == monitor.BROKEN_COMMAND:
+        problem = f"a command of {craft.name} or its edge has no finite value or derivative"
+    else:
+        problem = f"the state of {craft.name} diverged; shorten control_period or step, or lower the gains"
+    return f"at t = {time:.9g} s {problem}"
+
+
+def broken_wrench_message(craft: CraftSpec, time: float) -> str:
+    return f"at t = {time:.9g} s {craft.law.name} gave {craft.name} a force or torque that is not finite"

@@ -1,0 +1,172 @@
+"""Works out every craft's commands, once a sample and in time linear in the number of craft."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from los_formation.geometry.quaternion import (
+    IDENTITY,
+    Quat,
+    conjugate,
+    from_rotation_vector,
+    nearest_sign,
+    normalised,
+    relative,
+    rotate,
+    unrotate,
+    vector_part,
+)
+from los_formation.laws.shared import carried_rates
+from los_formation.notation.tape import Term, evaluate
+from los_formation.numeric.kernel import kernel
+from los_formation.numeric.vectors import Vec3, cross, is_finite
+from los_formation.physics.clock import Clock, time_at
+from los_formation.physics.orbit import Origin, PointMotion, from_hill
+from los_formation.physics.signals import Command, Commands
+
+INTACT = -1
+_GAUSS_OFFSET = math.sqrt(3) / 6
+
+
+@dataclass(slots=True)
+class Source:
+    """Fills in one part of a command from terms on a tape."""
+
+    update: Callable[[Source, Guidance], None]
+    craft: int  # to name if the command breaks
+    command: Command
+    terms: list[Term]
+    in_hill_frame: bool = False
+    is_absolute: bool = False
+    # For a commanded rate, which is evaluated between the steps and so has its own tape:
+    tape: list[Term] = field(default_factory=list)
+    rate_is_in_base: bool = False
+    turned: Quat = IDENTITY  # the attitude reached after `turned_steps`
+    turned_steps: int = 0
+
+
+@dataclass(slots=True)
+class Mirror:
+    """An edge's command, and the same command as its other end needs it."""
+
+    given: Command
+    mirrored: Command
+
+
+@dataclass(slots=True)
+class Branch:
+    """A craft, its leader, and the command that relates them."""
+
+    craft: Commands
+    leader: Commands
+    command: Command
+
+
+@dataclass(slots=True)
+class Guidance:
+    clock: Clock
+    origin: Origin
+    tape: list[Term]
+    sources: list[Source]
+    mirrors: list[Mirror]
+    branches: list[Branch]  # leaders first
+    broken: int = INTACT  # the craft whose command has no finite value
+
+
+@kernel
+def update_commands(guidance: Guidance) -> None:
+    evaluate(guidance.tape, guidance.origin.time)
+    for source in guidance.sources:
+        source.update(source, guidance)
+    for mirror in guidance.mirrors:
+        given, mirrored = mirror.given, mirror.mirrored
+        mirrored.attitude = conjugate(given.attitude)
+        mirrored.rate = -rotate(given.attitude, given.rate)
+        mirrored.acceleration = -rotate(given.attitude, given.acceleration)
+        offset = given.position
+        mirrored.position = PointMotion(-offset.value, -offset.rate, -offset.acceleration)
+    for branch in guidance.branches:
+        leader = branch.leader
+        branch.craft.formation_rate, branch.craft.formation_acceleration = carried_rates(
+            branch.command, leader.formation_rate, leader.formation_acceleration
+        )
+
+
+@kernel
+def _point(terms: list[Term]) -> PointMotion:
+    x, y, z = terms[0], terms[1], terms[2]
+    return PointMotion(
+        Vec3(x.value, y.value, z.value),
+        Vec3(x.rate, y.rate, z.rate),
+        Vec3(x.acceleration, y.acceleration, z.acceleration),
+    )
+
+
+@kernel
+def _checked(point: PointMotion, source: Source, guidance: Guidance) -> PointMotion:
+    if not is_finite(point.value + point.rate + point.acceleration):
+        guidance.broken = source.craft
+    return point
+
+
+@kernel
+def follow_attitude(source: Source, guidance: Guidance) -> None:
+    """For a unit quaternion, ω = 2 vec(q* q̇) and ω̇ = 2 vec(q* q̈)."""
+    (v, dv, ddv), w = _checked(_point(source.terms), source, guidance), source.terms[3]
+    q, command = Quat(v.x, v.y, v.z, w.value), source.command
+    command.rate = 2.0 * vector_part(relative(Quat(dv.x, dv.y, dv.z, w.rate), q))
+    command.acceleration = 2.0 * vector_part(relative(Quat(ddv.x, ddv.y, ddv.z, w.acceleration), q))
+    command.attitude = nearest_sign(q, command.attitude)
+
+
+@kernel
+def follow_rate(source: Source, guidance: Guidance) -> None:
+    clock, time, command = guidance.clock, guidance.origin.time, source.command
+    while True:  # by whole steps, so that the result does not depend on when it is asked for
+        start = time_at(clock, float(source.turned_steps))
+        end = time_at(clock, source.turned_steps + 1.0)
+        command.attitude = _turn(source, start, min(end, time) - start)
+        if end > time:
+            break
+        source.turned, source.turned_steps = command.attitude, source.turned_steps + 1
+    evaluate(source.tape, time)
+    rate, acceleration, _ = _point(source.terms)
+    _checked(PointMotion(vector_part(command.attitude), rate, acceleration), source, guidance)
+    axes = command.attitude if source.rate_is_in_base else IDENTITY
+    command.rate, command.acceleration = unrotate(axes, rate), unrotate(axes, acceleration)
+
+
+@kernel
+def _turn(source: Source, start: float, duration: float) -> Quat:
+    """One step of the fourth-order Magnus method."""
+    if duration == 0.0:
+        return source.turned
+    evaluate(source.tape, start + (0.5 - _GAUSS_OFFSET) * duration)
+    first = duration * _point(source.terms).value
+    evaluate(source.tape, start + (0.5 + _GAUSS_OFFSET) * duration)
+    second = duration * _point(source.terms).value
+    mean, coning = 0.5 * (first + second), 0.5 * _GAUSS_OFFSET * cross(first, second)
+    if source.rate_is_in_base:
+        return normalised(from_rotation_vector(mean - coning) @ source.turned)
+    return normalised(source.turned @ from_rotation_vector(mean + coning))
+
+
+@kernel
+def follow_position(source: Source, guidance: Guidance) -> None:
+    point, origin = _checked(_point(source.terms), source, guidance), guidance.origin
+    if source.in_hill_frame:
+        point = from_hill(origin, point)
+    if source.is_absolute:
+        point = PointMotion(
+            origin.position + point.value,
+            origin.velocity + point.rate,
+            origin.acceleration + point.acceleration,
+        )
+    source.command.position = point
+
+
+@kernel
+def follow_direction(source: Source, guidance: Guidance) -> None:
+    source.command.direction = _checked(_point(source.terms), source, guidance)

@@ -1,0 +1,120 @@
+"""The plant's part of a step. A runtime calls these in order, with the laws between the first two:
+
+sample, if it is a sample step; begin_step; take_stages for each stage; end_step.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from los_formation.formation import monitor
+from los_formation.formation.guidance import INTACT, Guidance
+from los_formation.formation.monitor import EdgeWatch, Outcome, Triangle, stop
+from los_formation.formation.recorder import Recorder
+from los_formation.numeric.kernel import kernel
+from los_formation.numeric.vectors import is_finite
+from los_formation.physics.actuators import Actuators, account, actuate
+from los_formation.physics.clock import Clock, is_record_step, is_sample_step, time_at
+from los_formation.physics.events import EventLog
+from los_formation.physics.orbit import Origin, move_origin
+from los_formation.physics.rigid_body import STAGE_ENDS, STAGES, Body, take_stage
+from los_formation.physics.sensors import Sensors, sense
+
+
+@dataclass(slots=True)
+class Plant:
+    clock: Clock
+    origin: Origin
+    bodies: list[Body]
+    sensors: list[Sensors]
+    actuators: list[Actuators]
+    guidance: Guidance
+    triangles: list[Triangle]
+    edge_watches: list[EdgeWatch]
+    recorder: Recorder
+    log: EventLog
+    outcome: Outcome
+    # Held as fields so that each is compiled once, not at every place that calls it.
+    update_commands: Callable[[Guidance], None]
+    record: Callable[[Recorder], None]
+
+
+@kernel
+def sample(plant: Plant) -> None:
+    """Brings every craft's commands and measurement up to the present."""
+    plant.update_commands(plant.guidance)
+    for sensors in plant.sensors:
+        sense(sensors, plant.origin)
+
+
+@kernel
+def apply_decisions(plant: Plant) -> None:
+    if plant.guidance.broken != INTACT:
+        stop(plant.outcome, monitor.BROKEN_COMMAND, plant.guidance.broken)
+    for craft in range(len(plant.actuators)):
+        actuators = plant.actuators[craft]
+        if is_finite(actuators.decision.force + actuators.decision.torque):
+            actuate(actuators)
+        else:
+            stop(plant.outcome, monitor.BROKEN_WRENCH, craft)
+
+
+@kernel
+def begin_step(plant: Plant) -> bool:
+    """Records this instant if it is due, once decisions are applied. False if the run is over."""
+    clock = plant.clock
+    if plant.outcome.status != monitor.FLYING:
+        return False
+    for watch in plant.edge_watches:
+        monitor.note_dropped_edges(watch, plant.log)
+    if is_record_step(clock):
+        if not is_sample_step(clock):
+            plant.update_commands(plant.guidance)
+        plant.record(plant.recorder)
+    if clock.count == clock.last:
+        stop(plant.outcome, monitor.COMPLETED, 0)
+    return clock.count < clock.last
+
+
+@kernel
+def book_effort(plant: Plant, share_of_step: float) -> None:
+    for actuators in plant.actuators:
+        account(actuators, share_of_step * plant.clock.step)
+
+
+@kernel
+def take_stages(plant: Plant, stage: int) -> None:
+    """Takes one Runge-Kutta stage for every body."""
+    for body in plant.bodies:
+        take_stage(body, plant.origin, stage, plant.clock.step)
+    time = time_at(plant.clock, plant.clock.count + STAGE_ENDS[stage])
+    if time != plant.origin.time:
+        move_origin(plant.origin, time)
+
+
+@kernel
+def end_step(plant: Plant) -> None:
+    plant.clock.count += 1
+    for craft in range(len(plant.bodies)):
+        if monitor.has_diverged(plant.bodies[craft], plant.clock.step):
+            stop(plant.outcome, monitor.DIVERGED, craft)
+    for triangle in plant.triangles:
+        if monitor.has_collapsed(triangle, plant.origin):
+            stop(plant.outcome, monitor.DEGENERATE, triangle.edge)
+
+
+@kernel
+def needs_collecting(plant: Plant) -> bool:
+    """Whether another step could overfill the recorder or the event log."""
+    return plant.recorder.count == len(plant.recorder.times) or plant.log.count > plant.log.room
+
+
+def step_with_held_decisions(plant: Plant) -> None:
+    """A whole step of sampled control, for a runtime whose laws run elsewhere."""
+    apply_decisions(plant)
+    if begin_step(plant):
+        book_effort(plant, 1.0)
+        for stage in range(STAGES):
+            take_stages(plant, stage)
+        end_step(plant)

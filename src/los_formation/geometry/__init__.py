@@ -1,0 +1,1 @@
+"""Rotations, lines of sight and relative kinematics."""

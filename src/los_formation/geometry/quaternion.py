@@ -1,0 +1,143 @@
+"""Hamilton quaternions, x y z w. An attitude maps body components to inertial ones."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from los_formation.numeric.kernel import kernel
+from los_formation.numeric.vectors import Mat3, Vec3, cross, norm, reciprocal
+
+
+class Quat(NamedTuple):
+    x: float
+    y: float
+    z: float
+    w: float
+
+    def __add__(self, other: Quat) -> Quat:  # type: ignore[override]
+        return Quat(self.x + other.x, self.y + other.y, self.z + other.z, self.w + other.w)
+
+    def __mul__(self, factor: float) -> Quat:  # type: ignore[override]
+        return Quat(factor * self.x, factor * self.y, factor * self.z, factor * self.w)
+
+    __rmul__ = __mul__  # type: ignore[assignment]
+
+    def __matmul__(self, other: Quat) -> Quat:
+        """The Hamilton product, which composes as the rotation matrices do."""
+        a, b = self, other
+        return Quat(
+            a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
+            a.w * b.y + a.y * b.w + a.z * b.x - a.x * b.z,
+            a.w * b.z + a.z * b.w + a.x * b.y - a.y * b.x,
+            a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z,
+        )
+
+
+IDENTITY = Quat(0.0, 0.0, 0.0, 1.0)
+UNKNOWN_ATTITUDE = Quat(math.nan, math.nan, math.nan, math.nan)
+
+
+@kernel
+def vector_part(q: Quat) -> Vec3:
+    return Vec3(q.x, q.y, q.z)
+
+
+@kernel
+def pure(v: Vec3) -> Quat:
+    return Quat(v.x, v.y, v.z, 0.0)
+
+
+@kernel
+def conjugate(q: Quat) -> Quat:
+    return Quat(-q.x, -q.y, -q.z, q.w)
+
+
+@kernel
+def inner(a: Quat, b: Quat) -> float:
+    return a.x * b.x + a.y * b.y + a.z * b.z + a.w * b.w
+
+
+@kernel
+def normalised(q: Quat) -> Quat:
+    return q * reciprocal(math.sqrt(inner(q, q)))
+
+
+@kernel
+def nearest_sign(q: Quat, previous: Quat) -> Quat:
+    """Whichever of q and −q continues `previous`."""
+    return q * -1.0 if inner(q, previous) < 0.0 else q
+
+
+@kernel
+def relative(q: Quat, base: Quat) -> Quat:
+    """The attitude q as seen from the frame `base`: R_base' R."""
+    return conjugate(base) @ q
+
+
+@kernel
+def rotate(q: Quat, v: Vec3) -> Vec3:
+    """R v"""
+    axis = vector_part(q)
+    twice = 2.0 * cross(axis, v)
+    return v + q.w * twice + cross(axis, twice)
+
+
+@kernel
+def unrotate(q: Quat, v: Vec3) -> Vec3:
+    """R' v"""
+    return rotate(conjugate(q), v)
+
+
+@kernel
+def attitude_rate(q: Quat, body_rate: Vec3) -> Quat:
+    """dq/dt"""
+    x, y, z = 0.5 * body_rate
+    return Quat(
+        q.w * x + q.y * z - q.z * y,
+        q.w * y + q.z * x - q.x * z,
+        q.w * z + q.x * y - q.y * x,
+        -q.x * x - q.y * y - q.z * z,
+    )
+
+
+@kernel
+def rotation_angle(q: Quat) -> float:
+    """In [0, π] rad, the same for q and −q."""
+    return 2.0 * math.atan2(norm(vector_part(q)), abs(q.w))
+
+
+@kernel
+def from_rotation_vector(v: Vec3) -> Quat:
+    angle = norm(v)
+    if not angle < math.inf:
+        return UNKNOWN_ATTITUDE
+    scale = math.sin(0.5 * angle) / angle if angle > 0.0 else 0.5
+    return Quat(scale * v.x, scale * v.y, scale * v.z, math.cos(0.5 * angle))
+
+
+@kernel
+def from_matrix(m: Mat3) -> Quat:
+    """With w ≥ 0. Each candidate is q times one of its components; the largest is the safest."""
+    if m.x.x + m.y.y + m.z.z >= max(m.x.x, m.y.y, m.z.z):
+        q = Quat(m.z.y - m.y.z, m.x.z - m.z.x, m.y.x - m.x.y, 1.0 + m.x.x + m.y.y + m.z.z)
+    elif m.x.x >= max(m.y.y, m.z.z):
+        q = Quat(1.0 + m.x.x - m.y.y - m.z.z, m.x.y + m.y.x, m.x.z + m.z.x, m.z.y - m.y.z)
+    elif m.y.y >= m.z.z:
+        q = Quat(m.x.y + m.y.x, 1.0 - m.x.x + m.y.y - m.z.z, m.y.z + m.z.y, m.x.z - m.z.x)
+    else:
+        q = Quat(m.x.z + m.z.x, m.y.z + m.z.y, 1.0 - m.x.x - m.y.y + m.z.z, m.y.x - m.x.y)
+    return nearest_sign(normalised(q), IDENTITY)
+
+
+@kernel
+def quaternion_at(values: list[float], start: int) -> Quat:
+    return Quat(values[start], values[start + 1], values[start + 2], values[start + 3])
+
+
+@kernel
+def put_quaternion(values: list[float], start: int, q: Quat) -> None:
+    values[start] = q.x
+    values[start + 1] = q.y
+    values[start + 2] = q.z
+    values[start + 3] = q.w

@@ -1,0 +1,1 @@
+"""The law interface, and one file per law."""

@@ -1,0 +1,1 @@
+"""How values are written in a scenario: YAML, units, expressions and rotations."""

@@ -1,0 +1,305 @@
+"""The kinds of value that a key may hold. Each reads a tree's node and describes itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import voluptuous as vol
+
+from los_formation.errors import InputError, suggestion
+from los_formation.notation.expression import Expression, direction_of
+from los_formation.notation.parser import ExpressionError, parse_expression
+from los_formation.notation.tree import KeyPath, Map, Place, from_python, located
+from los_formation.numeric.vectors import Vec3
+
+JsonSchema = dict[str, Any]
+REQUIRED: Any = object()
+
+
+class Field:
+    """Calling a field validates and converts a node, or raises `vol.Invalid`."""
+
+    label = ""  # for the scenario reference
+
+    def __call__(self, node: Any) -> Any:
+        raise NotImplementedError
+
+    def json_schema(self) -> JsonSchema:
+        return {}
+
+
+def describe(node: Any) -> str:
+    if node is None:
+        return "nothing"
+    if isinstance(node, str):
+        return f"'{node[:60]}'"
+    return f"a list of {len(node)}" if isinstance(node, list) else "a mapping"
+
+
+def expected(what: str, node: Any) -> vol.Invalid:
+    return vol.Invalid(f"expected {what}, found {describe(node)}")
+
+
+def read_entry(field: Field, node: Any, key: str | int) -> Any:
+    try:
+        return field(node[key])
+    except vol.Invalid as error:
+        error.prepend([key])
+        raise
+
+
+def read(field: Field, node: Map, prefix: KeyPath = ()) -> Any:
+    """The converted value, or an InputError with the place of the first fault."""
+    try:
+        return field(node)
+    except vol.Invalid as error:
+        path = [getattr(key, "schema", key) for key in error.path]
+        raise InputError(located(node, path, error.msg, prefix)) from None
+
+
+class Signal(Field):
+    """A number that may depend on t."""
+
+    def __init__(self, unit: str = "") -> None:
+        self.unit = unit
+        self.label = f"expression in t, {unit}" if unit else "expression in t"
+
+    def __call__(self, node: Any) -> Any:
+        if not isinstance(node, str):
+            raise expected("a number", node)
+        try:
+            return parse_expression(node, self.unit)
+        except ExpressionError as error:
+            raise vol.Invalid(str(error)) from error
+
+    def json_schema(self) -> JsonSchema:
+        return {"type": ["number", "string"]}
+
+
+class Number(Signal):
+    def __init__(
+        self,
+        unit: str = "",
+        *,
+        above: float = -math.inf,
+        at_least: float = -math.inf,
+        below: float = math.inf,
+        at_most: float = math.inf,
+    ) -> None:
+        self.unit = unit
+        self._low, self._high = (above, at_least), (below, at_most)
+        bounds = {"above": above, "at least": at_least, "below": below, "at most": at_most}
+        self._bounds = " and ".join(f"{k} {v:g}" for k, v in bounds.items() if math.isfinite(v))
+        self.label = ", ".join(filter(None, (unit or "number", self._bounds)))
+
+    def __call__(self, node: Any) -> float:
+        (value,) = constants([super().__call__(node)])
+        if not (self._low[0] < value < self._high[0] and self._low[1] <= value <= self._high[1]):
+            raise vol.Invalid(f"must be {self._bounds} {self.unit}".rstrip() + f", not {value:g}")
+        return value
+
+
+def constants(expressions: Iterable[Expression]) -> list[float]:
+    expressions = list(expressions)
+    if not all(expression.is_constant for expression in expressions):
+        raise vol.Invalid("must be a constant: only commands may depend on t")
+    return [expression.value for expression in expressions]
+
+
+class Whole(Field):
+    def __init__(self, at_least: int = 0) -> None:
+        self._least = at_least
+        self.label = f"whole number, at least {at_least}"
+
+    def __call__(self, node: Any) -> int:
+        digits = node.strip() if isinstance(node, str) and node.isascii() else ""
+        digits = digits.removeprefix("+").removesuffix(".0")
+        if not digits.isdigit() or len(digits) > 40 or int(digits) < self._least:
+            raise expected(f"a whole number, {self._least} or more", node)
+        return int(digits)
+
+    def json_schema(self) -> JsonSchema:
+        return {"type": "integer", "minimum": self._least}
+
+
+class Text(Field):
+    label = "text"
+
+    def __call__(self, node: Any) -> str:
+        if not isinstance(node, str):
+            raise expected("text", node)
+        return node.strip()
+
+    def json_schema(self) -> JsonSchema:
+        return {"type": ["string", "number", "boolean"]}
+
+
+class Choice(Text):
+    def __init__(self, *choices: str) -> None:
+        self._choices = choices
+        self.label = " or ".join(f"`{choice}`" for choice in choices)
+
+    def __call__(self, node: Any) -> str:
+        choice = super().__call__(node)
+        if choice not in self._choices:
+            raise vol.Invalid(f"unknown choice '{choice}'; {suggestion(choice, self._choices)}")
+        return choice
+
+    def json_schema(self) -> JsonSchema:
+        return {"enum": list(self._choices)}
+
+
+class Flag(Field):
+    label = "`true` or `false`"
+
+    def __call__(self, node: Any) -> bool:
+        word = node.lower() if isinstance(node, str) else ""
+        if word not in ("true", "yes", "on", "false", "no", "off"):
+            raise expected("true or false", node)
+        return word in ("true", "yes", "on")
+
+    def json_schema(self) -> JsonSchema:
+        return {"type": "boolean"}
+
+
+class ListOf(Field):
+    def __init__(self, item: Field, length: int | None = None) -> None:
+        self.item = item
+        self._length = length
+        self.label = f"{length} × {item.label}" if length else f"list of {item.label}"
+
+    def __call__(self, node: Any) -> Any:
+        if not isinstance(node, list) or self._length not in (None, len(node)):
+            raise expected(f"a list of {self._length}" if self._length else "a list", node)
+        return tuple(read_entry(self.item, node, index) for index in range(len(node)))
+
+    def json_schema(self) -> JsonSchema:
+        size = {"minItems": self._length, "maxItems": self._length} if self._length else {}
+        return {"type": "array", "items": self.item.json_schema(), **size}
+
+
+class Vector(ListOf):
+    def __init__(self, unit: str = "") -> None:
+        super().__init__(Number(unit), 3)
+
+    def __call__(self, node: Any) -> Vec3:
+        return Vec3(*super().__call__(node))
+
+
+class PerAxis(ListOf):
+    """One number for all three body axes, or one for each."""
+
+    def __init__(self, item: Number) -> None:
+        super().__init__(item, 3)
+        self.label = f"1 or {self.label}"
+
+    def __call__(self, node: Any) -> Vec3:
+        return Vec3(*(super().__call__(node) if isinstance(node, list) else [self.item(node)] * 3))
+
+    def json_schema(self) -> JsonSchema:
+        return {"anyOf": [self.item.json_schema(), super().json_schema()]}
+
+
+class DirectionSignal(ListOf):
+    def __init__(self) -> None:
+        super().__init__(Signal(), 3)
+        self.label = "direction: 3 × expression in t"
+
+    def __call__(self, node: Any) -> Any:
+        components = super().__call__(node)
+        if not 1e-100 < math.hypot(*(part.at(0.0) for part in components)) < 1e100:
+            raise vol.Invalid("a direction needs a length that is neither zero nor vast")
+        return direction_of(components)
+
+
+class Direction(DirectionSignal):
+    def __init__(self) -> None:
+        super().__init__()
+        self.label = "direction: 3 × number"
+
+    def __call__(self, node: Any) -> Vec3:
+        return Vec3(*constants(super().__call__(node)))
+
+
+class MappingOf(Field):
+    """A mapping with names of the user's choice, whose entries are read later."""
+
+    def __init__(self, entry: Field | None = None) -> None:
+        self._entry = entry
+        self.label = "mapping"
+
+    def __call__(self, node: Any) -> Any:
+        if not isinstance(node, Map):
+            raise expected("a mapping", node)
+        return node
+
+    def json_schema(self) -> JsonSchema:
+        entries = self._entry.json_schema() if self._entry else True
+        return {"type": "object", "additionalProperties": entries}
+
+
+@dataclass(frozen=True)
+class Key:
+    """`default` is written as in a file. An absent key whose default is None reads as None."""
+
+    field: Field
+    meaning: str
+    default: Any = REQUIRED
+
+
+class Section(Field):
+    """A mapping with known keys. A key without a value counts as absent."""
+
+    label = "mapping"
+
+    def __init__(self, keys: Mapping[str, Key]) -> None:
+        self.keys = keys
+        self._defaults = {
+            name: None if key.default is None else key.field(from_python(key.default, Place("")))
+            for name, key in keys.items()
+            if key.default is not REQUIRED
+        }
+        self._schema = vol.Schema(
+            {
+                (
+                    vol.Optional(name)
+                    if name in self._defaults
+                    else vol.Required(name, msg=f"missing; give {_lowered(key.meaning)}")
+                ): key.field
+                for name, key in keys.items()
+            }
+        )
+
+    def __call__(self, node: Any) -> Any:
+        if not isinstance(node, dict):
+            raise expected("a mapping with keys such as " + ", ".join(list(self.keys)[:3]), node)
+        for name, value in node.items():
+            if name not in self.keys:
+                raise vol.Invalid(f"unknown key; {self._remedy(name, value)}", path=[name])
+        given = {name: value for name, value in node.items() if value is not None}
+        return self._defaults | self._schema(given)
+
+    def _remedy(self, name: str, value: Any) -> str:
+        if value is None and name[:1].isdigit():
+            return "inside { }, a comma ends a value: use a decimal point, or quote the expression"
+        if value is None and ":" in name:
+            return "put a space after the colon"
+        return suggestion(name, self.keys)
+
+    def json_schema(self) -> JsonSchema:
+        return {
+            "type": "object",
+            "properties": {
+                name: {"description": key.meaning, **key.field.json_schema()}
+                for name, key in self.keys.items()
+            },
+            "required": [name for name in self.keys if name not in self._defaults],
+            "additionalProperties": False,
+        }
+
+
+def _lowered(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:].split(". ")[0].rstrip(".")

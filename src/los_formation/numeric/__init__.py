@@ -1,0 +1,1 @@
+"""The subset of Python in which numeric code is written: kernels, records and vectors."""

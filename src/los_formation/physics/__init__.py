@@ -1,0 +1,1 @@
+"""Rigid bodies, gravity, sensors, links and actuators."""

@@ -1,0 +1,42 @@
+"""A log of what went wrong, and came right again, during a run."""
+
+from dataclasses import dataclass
+
+from los_formation.numeric.kernel import kernel
+from los_formation.physics.clock import Clock
+
+(
+    SIGHT_REGAINED,
+    SENSOR_BLIND,
+    OUT_OF_VIEW,
+    OUT_OF_RANGE,
+    BEHIND_EARTH,
+    BEHIND_CRAFT,
+    NEAR_SUN,
+    EDGE_DROPPED,
+    EDGE_RESUMED,
+    RADIO_LOST,
+    RADIO_REGAINED,
+    WHEELS_SATURATED,
+    WHEELS_FREE,
+) = range(13)
+EVENT_WIDTH = 4  # step, craft, kind, subject
+
+
+@dataclass(slots=True)
+class EventLog:
+    clock: Clock
+    entries: list[float]
+    room: int  # how many may wait, leaving space for all that one more step could add
+    count: int = 0
+
+
+@kernel
+def log_event(log: EventLog, craft: int, kind: int, subject: int) -> None:
+    """`subject` numbers the craft's target or edge."""
+    start = EVENT_WIDTH * log.count
+    log.entries[start] = float(log.clock.count)
+    log.entries[start + 1] = float(craft)
+    log.entries[start + 2] = float(kind)
+    log.entries[start + 3] = float(subject)
+    log.count += 1

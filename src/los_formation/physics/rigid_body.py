@@ -1,0 +1,105 @@
+"""Rigid bodies under force and torque, integrated by the classical Runge-Kutta method.
+
+A step is taken stage by stage, so that continuous control can act between the stages.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from los_formation.geometry.quaternion import IDENTITY, Quat, attitude_rate, normalised, rotate
+from los_formation.numeric.kernel import kernel
+from los_formation.numeric.vectors import ZERO, Mat3, Vec3, cross
+from los_formation.physics.orbit import Origin, gravity
+
+STAGES = 4
+STAGE_WEIGHTS = (1 / 6, 1 / 3, 1 / 3, 1 / 6)
+STAGE_ENDS = (0.5, 0.5, 1.0, 1.0)  # where each stage leaves the state, in steps
+
+
+class State(NamedTuple):
+    position: Vec3  # m, inertial axes, from the origin
+    velocity: Vec3  # m/s, likewise
+    attitude: Quat  # body to inertial
+    rate: Vec3  # rad/s, body
+
+
+AT_REST = State(ZERO, ZERO, IDENTITY, ZERO)
+
+
+@dataclass(slots=True)
+class Effect:
+    """Adds to a body's outside acceleration or torque, given its own parameters."""
+
+    apply: Callable[[Body, Origin, Any], None]
+    parameters: Any
+
+
+@dataclass(slots=True)
+class Body:
+    mass: float  # kg
+    inertia: Mat3  # kg m², body
+    inverse_mass: Vec3  # 1/kg along each inertial axis; zero where a table holds the body
+    inverse_inertia: Mat3
+    state: State
+    radius: float = 0.0  # m, of the sphere that hides what is behind it
+    effects: list[Effect] = field(default_factory=list)
+    force: Vec3 = ZERO  # N, body, from the actuators
+    torque: Vec3 = ZERO  # N m, body, from the actuators
+    outside_acceleration: Vec3 = ZERO  # m/s², inertial
+    outside_torque: Vec3 = ZERO  # N m, body
+    start: State = AT_REST  # of the step under way
+    end: State = AT_REST  # as far as the stages so far give it
+
+
+@kernel
+def angular_acceleration(inertia: Mat3, inverse_inertia: Mat3, rate: Vec3, torque: Vec3) -> Vec3:
+    """Euler's equation, in rad/s² and body axes."""
+    return inverse_inertia @ (torque - cross(rate, inertia @ rate))
+
+
+@kernel
+def _derivative(body: Body, origin: Origin) -> State:
+    state = body.state
+    push, mobility = rotate(state.attitude, body.force), body.inverse_mass
+    acceleration = Vec3(push.x * mobility.x, push.y * mobility.y, push.z * mobility.z)
+    acceleration += gravity(origin.mu, origin.position + state.position) - origin.acceleration
+    torque = body.torque
+    if len(body.effects) > 0:
+        body.outside_acceleration = body.outside_torque = ZERO
+        for effect in body.effects:
+            effect.apply(body, origin, effect.parameters)
+        acceleration += body.outside_acceleration
+        torque += body.outside_torque
+    return State(
+        state.velocity,
+        acceleration,
+        attitude_rate(state.attitude, state.rate),
+        angular_acceleration(body.inertia, body.inverse_inertia, state.rate, torque),
+    )
+
+
+@kernel
+def _moved(state: State, derivative: State, time: float) -> State:
+    return State(
+        state.position + derivative.position * time,
+        state.velocity + derivative.velocity * time,
+        state.attitude + derivative.attitude * time,
+        state.rate + derivative.rate * time,
+    )
+
+
+@kernel
+def take_stage(body: Body, origin: Origin, stage: int, step: float) -> None:
+    """Moves the state to where the next stage needs it or, after the last, to the step's end."""
+    derivative = _derivative(body, origin)
+    if stage == 0:
+        body.start = body.end = body.state
+    end = _moved(body.end, derivative, STAGE_WEIGHTS[stage] * step)
+    if stage < STAGES - 1:
+        body.end = end
+        body.state = _moved(body.start, derivative, STAGE_ENDS[stage] * step)
+    else:
+        body.state = State(end.position, end.velocity, normalised(end.attitude), end.rate)

@@ -1,0 +1,149 @@
+"""Makes a run folder, and writes its tables as the run goes."""
+
+import csv
+import datetime
+import io
+import itertools
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from los_formation.errors import InputError, RunError
+from los_formation.formation.collect import Batch, Event
+from los_formation.results.metrics import Metrics
+from los_formation.results.summary import UNFINISHED, Status, Summary, summary_of, write_summary
+from los_formation.results.tables import (
+    EVENTS_FILE,
+    SCENARIO_FILE,
+    SUMMARY_FILE,
+    TABLE_NAMES,
+    Table,
+    tables_of,
+)
+from los_formation.scenario.model import Scenario
+
+# All that a run, its report and its bag put in the folder. Overwriting removes nothing else.
+_OWN_FILES = (
+    *(SCENARIO_FILE, SUMMARY_FILE, EVENTS_FILE, "report.html"),
+    *(f"{name}.csv" for name in TABLE_NAMES),
+)
+_OWN_FOLDERS = ("bag",)
+
+
+def fresh_folder(name: str) -> Path:
+    """A new folder under runs/, named after the scenario and the time."""
+    stem = re.sub(r"[^\w-]+", "_", name, flags=re.ASCII).strip("_-")[:60] or "run"
+    stem += datetime.datetime.now().strftime("-%Y%m%d-%H%M%S")
+    for attempt in itertools.count(1):
+        folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")
+        with suppress(FileExistsError):
+            folder.mkdir(parents=True)
+            break
+    return folder
+
+
+def create_run_folder(
+    scenario: Scenario, runtime: str, out: str | os.PathLike[str] | None, overwrite: bool = False
+) -> Path:
+    """A folder that already opens as a run, with no rows yet."""
+    try:
+        folder = fresh_folder(scenario.name) if out is None else Path(out).expanduser()
+        folder.mkdir(parents=True, exist_ok=True)
+        _clear(folder, overwrite)
+        with (folder / SCENARIO_FILE).open("x", encoding="utf-8") as file:
+            file.write(scenario.to_yaml())
+        for table in tables_of(scenario):
+            header = ",".join(("t", *table.label_columns, *table.columns))
+            (folder / f"{table.name}.csv").write_text(header + "\n", encoding="utf-8")
+        (folder / EVENTS_FILE).write_text(",".join(Event._fields) + "\n", encoding="utf-8")
+        write_summary(
+            folder, summary_of(scenario, runtime, Metrics(scenario), "interrupted", UNFINISHED)
+        )
+    except OSError as error:
+        raise InputError(f"{out or 'runs'}: cannot make a run folder: {error.strerror}") from error
+    return folder
+
+
+def _clear(folder: Path, overwrite: bool) -> None:
+    in_the_way = [name for name in (*_OWN_FILES, *_OWN_FOLDERS) if (folder / name).exists()]
+    if not in_the_way:
+        return
+    if not (folder / SUMMARY_FILE).exists() or not (folder / "states.csv").exists():
+        raise InputError(
+            f"{folder}: its {in_the_way[0]} is not from a run, and would be lost; choose another folder"
+        )
+    if not overwrite:
+        raise InputError(
+            f"{folder}: already holds a run; choose another folder, or overwrite it with --force"
+        )
+    for name in in_the_way:
+        if name in _OWN_FOLDERS:
+            shutil.rmtree(folder / name)
+        else:
+            (folder / name).unlink()
+
+
+class RunWriter:
+    """Appends to a folder made by `create_run_folder` or, without one, only keeps the metrics."""
+
+    def __init__(self, scenario: Scenario, runtime: str, folder: Path | None) -> None:
+        self._scenario, self._runtime, self._folder = scenario, runtime, folder
+        self._tables = tables_of(scenario)
+        self.metrics = Metrics(scenario)
+
+    def add(self, batch: Batch) -> None:
+        if self._folder is not None:
+            with self._writing():
+                # States come last, so that the other tables are never the shorter.
+                for table in reversed(self._tables):
+                    _append(self._folder / f"{table.name}.csv", _rows(table, batch))
+                _append(self._folder / EVENTS_FILE, _event_rows(batch.events))
+        self.metrics.add(batch)
+
+    def finish(self, status: Status, message: str = "") -> Summary:
+        summary = summary_of(self._scenario, self._runtime, self.metrics, status, message)
+        if self._folder is not None:
+            with self._writing():
+                write_summary(self._folder, summary)
+        return summary
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise RunError(
+                f"{self._folder}: cannot write: {error.strerror}; the rows so far are kept"
+            ) from error
+
+
+def _append(path: Path, text: str) -> None:
+    if text:
+        with path.open("a", encoding="utf-8", newline="") as file:
+            file.write(text)
+
+
+def _rows(table: Table, batch: Batch) -> str:
+    """`repr` is the shortest text that reads back exactly. What does not exist is left blank."""
+    return "".join(
+        f"{time!r},{label},{','.join(map(repr, row)).replace('nan', '')}\n"
+        for time, instant in zip(batch.times.tolist(), table.of(batch).tolist(), strict=True)
+        for label, row in zip(table.labels, instant, strict=True)
+    )
+
+
+def _event_rows(events: list[Event]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(events)
+    return text.getvalue()
+
+
+def time_reached(folder: Path) -> float:
+    """In s: that of the last whole row that a run under way has written."""
+    with suppress(OSError, ValueError, IndexError), (folder / "states.csv").open("rb") as file:
+        file.seek(max(file.seek(0, os.SEEK_END) - 2048, 0))
+        return float(file.read().split(b"\n")[-2].partition(b",")[0])
+    return 0.0

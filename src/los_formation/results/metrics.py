@@ -1,0 +1,112 @@
+"""A run's figures, kept up as its rows come so that memory does not grow with its length."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from los_formation.formation.collect import Batch, Event
+from los_formation.formation.recorder import EDGE_COLUMNS, TRACKING_COLUMNS, TRACKING_START
+from los_formation.scenario.model import Scenario
+
+Array = NDArray[np.float64]
+MAX_LISTED_EVENTS = 1000  # events.csv has them all
+
+
+def _number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+class _Errors:
+    """The attitude and position errors of several craft or edges."""
+
+    def __init__(self, count: int, scenario: Scenario) -> None:
+        self._limits = (scenario.values["settling_angle"], scenario.values["settling_distance"])
+        self.final = np.full((count, 2), math.nan)
+        self.settled = np.full(count, math.nan)  # s, since when all have been within the limits
+
+    def add(self, times: Array, errors: Array) -> None:
+        outside = (errors > self._limits).any(axis=2)
+        last_outside = len(times) - 1 - outside[::-1].argmax(axis=0)
+        unbroken = np.where(np.isnan(self.settled), times[0], self.settled)
+        since = np.append(times, math.nan)[last_outside + 1]
+        self.settled = np.where(outside.any(axis=0), since, unbroken)
+        self.final = errors[-1]
+
+    @property
+    def tracked(self) -> NDArray[np.bool_]:
+        return np.asarray(np.isfinite(self.final).any(axis=1))
+
+    def figures(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "final_attitude_error": _number(final[0]),
+                "final_position_error": _number(final[1]),
+                "settling_time": _number(settled) if tracked else None,
+            }
+            for final, settled, tracked in zip(self.final, self.settled, self.tracked, strict=True)
+        ]
+
+
+class Metrics:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._craft = _Errors(len(scenario.craft), scenario)
+        self._edges = _Errors(len(scenario.edges), scenario)
+        self._tracking = np.full((len(scenario.craft), len(TRACKING_COLUMNS)), math.nan)
+        self._peak_momentum = np.zeros(len(scenario.craft))
+        self.end_time: float | None = None
+        self.events: list[Event] = []
+        self.event_counts: Counter[str] = Counter()
+
+    def add(self, batch: Batch) -> None:
+        self.events += batch.events[: MAX_LISTED_EVENTS - len(self.events)]
+        self.event_counts.update(event.event for event in batch.events)
+        if not len(batch.times):
+            return
+        tracking = batch.craft[:, :, TRACKING_START : TRACKING_START + len(TRACKING_COLUMNS)]
+        errors = ("attitude_error", "position_error")
+        self._craft.add(batch.times, tracking[:, :, list(map(TRACKING_COLUMNS.index, errors))])
+        self._edges.add(batch.times, batch.edges[:, :, list(map(EDGE_COLUMNS.index, errors))])
+        momentum = np.abs(tracking[:, :, TRACKING_COLUMNS.index("hx") :]).max(axis=(0, 2))
+        self._peak_momentum = np.maximum(self._peak_momentum, momentum)
+        self._tracking, self.end_time = tracking[-1], float(batch.times[-1])
+
+    def figures(self) -> dict[str, Any]:
+        """In SI units. None stands for a figure that does not exist, or a time never reached."""
+        totals = ("peak_force", "peak_torque", "torque_effort", "delta_v")
+        columns = {name: self._tracking[:, TRACKING_COLUMNS.index(name)] for name in totals}
+        columns["peak_wheel_momentum"] = self._peak_momentum
+        craft = {
+            name: errors | {key: _number(column[index]) for key, column in columns.items()}
+            for index, (name, errors) in enumerate(
+                zip(self._scenario.craft, self._craft.figures(), strict=True)
+            )
+        }
+        for (name, spec), is_tracked in zip(
+            self._scenario.craft.items(), self._craft.tracked, strict=True
+        ):
+            is_relative = spec.leader is not None and "edge attitude" in spec.setup.follows
+            craft[name]["has_own_command"] = bool(is_tracked) and not is_relative
+        edges = [
+            {"craft": edge.craft, "relative_to": edge.relative_to, **errors}
+            for edge, errors in zip(self._scenario.edges, self._edges.figures(), strict=True)
+        ]
+        groups = (self._craft, self._edges)
+        settled = np.concatenate([errors.settled[errors.tracked] for errors in groups])
+        final = np.concatenate([errors.final for errors in groups])
+        worst = np.fmax.reduce(final, axis=0)
+        return {
+            "settling_angle": self._scenario.values["settling_angle"],
+            "settling_distance": self._scenario.values["settling_distance"],
+            "settling_time": _number(settled.max()) if len(settled) else None,
+            "final_attitude_error": _number(worst[0]),
+            "final_position_error": _number(worst[1]),
+            "peak_force": _number(columns["peak_force"].max()),
+            "peak_torque": _number(columns["peak_torque"].max()),
+            "delta_v": _number(columns["delta_v"].sum()),
+            "edges": edges,
+            "craft": craft,
+        }

@@ -1,0 +1,105 @@
+"""One process of the graph: RUN_FOLDER OPTIONS_AS_JSON NODE... [--ros-args ...]
+
+`plan_processes` makes these arguments. They are not a public interface.
+"""
+
+import json
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from los_formation.errors import FormationError
+
+if TYPE_CHECKING:
+    from los_formation.ros.node import FormationNode
+    from los_formation.ros.plan import GraphOptions
+    from los_formation.scenario.model import Scenario
+
+_LAUNCHER_CHECK_PERIOD = 0.5  # s
+
+
+def main() -> None:
+    # First of all, so that Ctrl-C during the slow imports is no crash. Never restored, so that a
+    # second signal cannot cut short the tidying up.
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    threading.Thread(target=_outlive_no_launcher, args=(stopping,), daemon=True).start()
+    own = sys.argv[1 : sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv[1:]
+    if len(own) < 3:
+        sys.exit("this is started by formation.launch.py or by los-formation run --ros")
+    folder = Path(own[0])
+    try:
+        _run(folder, own[1], own[2:], stopping.is_set)
+    except FormationError as error:
+        from los_formation.ros.ending import report_failure
+
+        report_failure(folder, str(error))
+        sys.exit(1)
+
+
+def _outlive_no_launcher(stopping: threading.Event) -> None:
+    parent = os.getppid()
+    launcher = int(os.environ.get("LOS_FORMATION_LAUNCHER", parent))
+    try:
+        while os.getppid() == parent:
+            os.kill(launcher, 0)
+            time.sleep(_LAUNCHER_CHECK_PERIOD)
+    except OSError:
+        pass
+    stopping.set()
+
+
+def _run(
+    folder: Path, options_json: str, names: Sequence[str], should_stop: Callable[[], bool]
+) -> None:
+    import rclpy
+    from rclpy.signals import SignalHandlerOptions
+
+    from los_formation.results.tables import SCENARIO_FILE
+    from los_formation.ros.plan import GraphOptions
+    from los_formation.ros.spin import spin
+    from los_formation.scenario.load import read_scenario
+
+    options = GraphOptions(**json.loads(options_json))
+    scenario = read_scenario(folder / SCENARIO_FILE)
+    if should_stop():
+        return
+    arguments = [*sys.argv, "--ros-args", "--disable-external-lib-logs"]
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    with ExitStack() as closing:
+        closing.callback(rclpy.shutdown)
+        nodes = []
+        for name in names:
+            nodes.append(_make_node(name, scenario, folder, options))
+            closing.callback(nodes[-1].destroy_node)
+            closing.callback(nodes[-1].close)
+        spin(nodes, should_stop)
+
+
+def _make_node(
+    name: str, scenario: "Scenario", folder: Path, options: "GraphOptions"
+) -> "FormationNode":
+    """Each kind is imported only by the processes that hold it."""
+    craft, _, role = name.rpartition("/")
+    if role == "spacecraft":
+        from los_formation.ros.spacecraft_node import SpacecraftNode
+
+        return SpacecraftNode(scenario, craft)
+    if role == "controller":
+        from los_formation.ros.controller_node import ControllerNode
+
+        return ControllerNode(scenario, craft)
+    from los_formation.ros.plant_node import PlantNode
+
+    return PlantNode(scenario, folder, options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,60 @@
+"""Starts, watches and stops a graph's processes, where `ros2 launch` does not."""
+
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from los_formation.interrupts import deferred_interrupts
+from los_formation.results.summary import Summary
+from los_formation.ros.ending import conclude, exit_message, report_failure
+from los_formation.ros.plan import PLANT, Process
+
+_POLL_PERIOD = 0.1  # s
+_GRACE = 5.0  # s for which a process may tidy up before it is killed
+
+
+def start_process(process: Process, environment: Mapping[str, str]) -> subprocess.Popen[bytes]:
+    """In its own session, so that Ctrl-C reaches the launcher alone."""
+    command = [sys.executable, "-m", "los_formation.ros.main", *process.arguments]
+    return subprocess.Popen(
+        command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True
+    )
+
+
+def stop_processes(children: Sequence[subprocess.Popen[bytes]]) -> None:
+    for child in children:
+        child.send_signal(signal.SIGTERM)
+    deadline = time.monotonic() + _GRACE
+    for child in children:
+        try:
+            child.wait(max(deadline - time.monotonic(), 0))
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()
+
+
+def fly_graph(
+    plan: Sequence[Process],
+    folder: Path,
+    environment: Mapping[str, str],
+    on_poll: Callable[[], None] = lambda: None,
+) -> Summary:
+    """The run ends when any process does."""
+    children: list[subprocess.Popen[bytes]] = []
+    with deferred_interrupts() as interrupted:
+        try:
+            children.extend(start_process(process, environment) for process in plan)
+            while not interrupted.wait(_POLL_PERIOD):
+                on_poll()
+                gone = [(p, c) for p, c in zip(plan, children, strict=True) if c.poll() is not None]
+                for process, child in gone:
+                    if child.returncode != 0 or PLANT not in process.nodes:
+                        report_failure(folder, exit_message(process.name, child.returncode))
+                if gone:
+                    break
+        finally:
+            stop_processes(children)
+        return conclude(folder, interrupted.is_set())

@@ -1,0 +1,149 @@
+"""From a scenario's tree to its model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import voluptuous as vol
+
+from los_formation.errors import InputError
+from los_formation.laws.interface import Law
+from los_formation.notation.fields import read, read_entry
+from los_formation.notation.tree import Map, located
+from los_formation.numeric.vectors import UNLIMITED, Mat3, Vec3
+from los_formation.physics.orbit import Elements
+from los_formation.physics.rigid_body import State
+from los_formation.scenario import schema
+from los_formation.scenario.auto_third import choose_thirds
+from los_formation.scenario.commands import read_command, under
+from los_formation.scenario.consistency import check_consistency, check_orbit
+from los_formation.scenario.control import ControlReader
+from los_formation.scenario.graph import assign_roles, connect
+from los_formation.scenario.model import CraftSpec, EdgeSpec, Scenario, Values
+from los_formation.scenario.placement import start_of
+from los_formation.scenario.timing import read_timing
+
+MAX_CRAFT = 20_000
+
+
+def build_scenario(tree: Map, default_name: str, plugins: Sequence[Law]) -> Scenario:
+    version = tree.get("format")
+    if isinstance(version, str) and version.isdigit() and version.lstrip("0") != str(schema.FORMAT):
+        problem = f"this version reads format {schema.FORMAT}; a newer one may read {version}"
+        raise InputError(located(tree, ["format"], problem))
+    values = read(schema.SCENARIO, tree)
+    name = values["name"] or default_name
+    try:
+        if values["format"] != schema.FORMAT:
+            raise vol.Invalid(f"must be {schema.FORMAT}", ["format"])
+        defaults = read(schema.CRAFT, values["defaults"], ["defaults"])
+        tree = _written_out(tree, values, name)
+        scenario = _model(tree, values, defaults, plugins)
+        chosen = choose_thirds(scenario)
+    except vol.Invalid as error:
+        path = [getattr(key, "schema", key) for key in error.path]
+        raise InputError(located(tree, path, error.msg)) from None
+    if not chosen:
+        return scenario
+    return build_scenario(_with_thirds(scenario, chosen), name, plugins)
+
+
+def _written_out(tree: Map, values: Values, name: str) -> Map:
+    fleet = values["craft"].overlaid()
+    if not 0 < len(fleet) <= MAX_CRAFT:
+        raise vol.Invalid(
+            f"expected from 1 to {MAX_CRAFT:,} craft, found {len(fleet):,}", ["craft"]
+        )
+    for craft_name, own in fleet.items():
+        if problem := schema.name_problem(craft_name):
+            raise vol.Invalid(problem, ["craft", craft_name])
+        if own is not None and not isinstance(own, Map):
+            raise vol.Invalid(
+                "expected a mapping such as {position: [0, 0, 0]}", ["craft", craft_name]
+            )
+        fleet[craft_name] = values["defaults"].overlaid(own or Map(tree.place))
+    written = Map(tree.place)
+    for first in ("format", "name", "seed"):
+        written.put(first, None, tree.place)
+    written = written.overlaid(tree.without("defaults"))
+    written.update(name=name, seed=str(values["seed"]), craft=fleet)
+    return written
+
+
+def _model(tree: Map, values: Values, defaults: Values, plugins: Sequence[Law]) -> Scenario:
+    timing = read_timing(values)
+    orbit = values["orbit"] and Elements(**values["orbit"])
+    if orbit:
+        check_orbit(orbit)
+    controls = ControlReader(values["control"].without("anchor"), plugins)
+    fleet: dict[str, CraftSpec] = {}
+    for name, own in values["craft"].items():
+        with under("craft", name):
+            # The defaults were converted once, and stand in for the keys that this craft lacks.
+            given = schema.CRAFT(own or {})
+            merged = {**defaults, **{key: given[key] for key in own or ()}}
+            fleet[name] = _craft(len(fleet), name, merged, orbit, controls)
+    edges = []
+    for index, edge in enumerate(values["edges"]):
+        with under("edges", index):
+            command, link = read_command(edge, orbit), edge["link"] or values["links"]
+        edges.append(
+            EdgeSpec(index, edge["craft"], edge["relative_to"], edge["third"], command, link)
+        )
+    anchor = None
+    if values["control"].get("anchor") is not None:
+        with under("control"):
+            anchor = read_entry(schema.ANCHOR.field, values["control"], "anchor")
+    order = connect(fleet, edges, anchor)
+    assign_roles(fleet)
+    scenario = Scenario(
+        tree["name"], values["duration"], values, tree, timing, orbit, fleet, edges, order
+    )
+    check_consistency(scenario)
+    return scenario
+
+
+def _craft(
+    index: int, name: str, values: Values, orbit: Elements | None, controls: ControlReader
+) -> CraftSpec:
+    inertia = values["inertia"] or _pendulum_inertia(values)
+    with under("position"):
+        position, velocity = start_of(values["position"], values["velocity"], orbit)
+    with under("command"):
+        command = read_command(values["command"], orbit)
+    law, control = controls.for_craft(name, values["control"])
+    return CraftSpec(
+        index=index,
+        name=name,
+        values=values,
+        mass=values["mass"],
+        inertia=inertia,
+        assumed_inertia=values["assumed_inertia"] or inertia,
+        max_force=values["max_force"] or UNLIMITED,
+        max_torque=values["max_torque"] or UNLIMITED,
+        start=State(position, velocity, values["attitude"], values["rate"]),
+        command=command,
+        law=law,
+        control=control,
+    )
+
+
+def _pendulum_inertia(values: Values) -> Mat3:
+    """About the pivot. Nothing spins the link, so the moment about it is free to choose."""
+    if not values["pendulum"]:
+        raise vol.Invalid("missing; give three moments in kg m², here or in defaults", ["inertia"])
+    moment = values["mass"] * values["pendulum"]["length"] ** 2
+    return Mat3(Vec3(moment, 0.0, 0.0), Vec3(0.0, moment, 0.0), Vec3(0.0, 0.0, moment))
+
+
+def _with_thirds(scenario: Scenario, chosen: dict[int, schema.Reference]) -> Map:
+    """The choices are written into the tree, so that the run folder records them."""
+    tree = scenario.tree.overlaid()
+    as_written: dict[Any, Any] = {
+        edge.third: node.get("third")
+        for edge, node in zip(scenario.edges, tree["edges"], strict=True)
+    }
+    edges = tree["edges"] = tree["edges"].copied()
+    for index, third in chosen.items():
+        edges[index] = edges[index].overlaid()
+        edges[index]["third"] = as_written.get(third, third.name)
+    return tree

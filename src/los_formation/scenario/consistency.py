@@ -1,0 +1,127 @@
+"""Refuses keys that are each valid but do not go together."""
+
+import voluptuous as vol
+
+from los_formation.numeric.vectors import clip_axes, norm
+from los_formation.physics.orbit import EARTH_MU, EARTH_RADIUS, Elements, origin_of
+from los_formation.scenario.commands import under
+from los_formation.scenario.graph import require_craft
+from los_formation.scenario.model import CraftSpec, Scenario, Values
+from los_formation.scenario.timing import multiple
+
+MAX_PACKETS_IN_FLIGHT = 10_000
+_LEVEL_TOLERANCE = 1e-9
+
+
+def is_round_earth(orbit: Elements) -> bool:
+    return abs(orbit.mu / EARTH_MU - 1) < 0.01
+
+
+def check_orbit(orbit: Elements) -> None:
+    periapsis = orbit.semi_major_axis * (1 - orbit.eccentricity)
+    if abs(orbit.mu * 1e9 / EARTH_MU - 1) < 0.01:
+        raise vol.Invalid(f"is this in km³/s²? Then write {orbit.mu} km^3/s^2", ["orbit", "mu"])
+    if periapsis < (EARTH_RADIUS if is_round_earth(orbit) else 1.0):
+        remedy = "it is measured from the Earth's centre, not from its surface"
+        if orbit.semi_major_axis < 1e6:
+            remedy = f"it is in metres; did you mean {orbit.semi_major_axis:g} km?"
+        raise vol.Invalid(
+            f"the periapsis, {periapsis / 1e3:.6g} km, is inside the Earth; {remedy}",
+            ["orbit", "semi_major_axis"],
+        )
+
+
+def check_consistency(scenario: Scenario) -> None:
+    values, orbit = scenario.values, scenario.orbit
+    if orbit is None:
+        for key, value in values["environment"].items():
+            if value:
+                raise vol.Invalid("needs an orbit", ["environment", key])
+    elif values["planar"]:
+        raise vol.Invalid("a table is not in orbit; remove planar or orbit", ["planar"])
+    centre = origin_of(orbit).position
+    for craft in scenario.craft.values():
+        with under("craft", craft.name):
+            _check_hardware(craft, scenario)
+            if values["planar"]:
+                _check_on_table(craft)
+            if (
+                orbit
+                and is_round_earth(orbit)
+                and norm(centre + craft.start.position) < EARTH_RADIUS
+            ):
+                raise vol.Invalid("this is inside the Earth", ["position"])
+    for edge in scenario.edges:
+        if orbit is None and edge.third and edge.third.kind == "earth":
+            raise vol.Invalid("earth needs an orbit", ["edges", edge.index, "third"])
+        with under(
+            *(("links",) if edge.link is values["links"] else ("edges", edge.index, "link"))
+        ):
+            _check_link(edge.link, scenario)
+    for index, fault in enumerate(values["faults"]):
+        with under("faults", index):
+            _check_fault(fault, scenario)
+
+
+def _require_sampling(scenario: Scenario, *path: str) -> None:
+    if scenario.timing.control_every == 0:
+        raise vol.Invalid("needs sampled control; give control_period in seconds", list(path))
+
+
+def _check_hardware(craft: CraftSpec, scenario: Scenario) -> None:
+    sensors, actuators = craft.values["sensors"], craft.values["actuators"]
+    for key in ("sensors", "actuators"):
+        if craft.values[key]:
+            _require_sampling(scenario, key)
+    if sensors and sensors["sight"]["period"]:
+        period = scenario.timing.control_period
+        multiple(sensors["sight"]["period"], period, "control_period", "sensors", "sight", "period")
+    if sensors and sensors["sight"]["earth_blocks"] and scenario.orbit is None:
+        raise vol.Invalid("needs an orbit", ["sensors", "sight", "earth_blocks"])
+    if noise := craft.values["random_torque"]:
+        multiple(noise["hold"], scenario.timing.step, "step", "random_torque", "hold")
+    wheels = actuators and actuators["wheels"]
+    if wheels and clip_axes(wheels["momentum"], wheels["max_momentum"]) != wheels["momentum"]:
+        raise vol.Invalid("is beyond max_momentum", ["actuators", "wheels", "momentum"])
+    if actuators and actuators["thrusters"] and actuators["thrusters"]["layout"] == ():
+        raise vol.Invalid("lists no thruster", ["actuators", "thrusters", "layout"])
+
+
+def _check_on_table(craft: CraftSpec) -> None:
+    start = craft.start
+    off_table = {
+        "velocity": (start.velocity.z,),
+        "attitude": (start.attitude.x, start.attitude.y),
+        "rate": (start.rate.x, start.rate.y),
+    }
+    for key, components in off_table.items():
+        if max(map(abs, components)) > _LEVEL_TOLERANCE:
+            raise vol.Invalid("on a table, a craft has only x, y and yaw", [key])
+
+
+def _check_span(span: Values) -> None:
+    if span["until"] is not None and span["until"] <= span["from"]:
+        raise vol.Invalid("must be later than from", ["until"])
+
+
+def _check_link(link: Values, scenario: Scenario) -> None:
+    if not any(link.values()):
+        return
+    _require_sampling(scenario)
+    if link["delay"] + link["jitter"] > MAX_PACKETS_IN_FLIGHT * scenario.timing.control_period:
+        raise vol.Invalid(f"longer than {MAX_PACKETS_IN_FLIGHT} control periods", ["delay"])
+    for index, outage in enumerate(link["outages"]):
+        with under("outages", index):
+            _check_span(outage)
+
+
+def _check_fault(fault: Values, scenario: Scenario) -> None:
+    _require_sampling(scenario)
+    _check_span(fault)
+    require_craft(fault["craft"], scenario.craft, "craft")
+    if fault["peer"] is None:
+        return
+    if fault["kind"] != "dead_link":
+        raise vol.Invalid("only a dead_link has a peer", ["peer"])
+    if all(end.peer != fault["peer"] for end in scenario.craft[fault["craft"]].ends):
+        raise vol.Invalid(f"no edge joins {fault['craft']} to '{fault['peer']}'", ["peer"])

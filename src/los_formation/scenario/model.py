@@ -1,0 +1,135 @@
+"""A scenario once it has been read. Values are in SI units, with the schema's names and frames."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from los_formation.laws.interface import Law, Setup
+from los_formation.notation.expression import Expression
+from los_formation.notation.tree import KeyPath, Map, located
+from los_formation.notation.yaml_io import dump_yaml
+from los_formation.numeric.vectors import Mat3, Vec3
+from los_formation.physics.clock import Clock
+from los_formation.physics.orbit import Elements
+from los_formation.physics.rigid_body import State
+from los_formation.physics.signals import DECISION, SIGHT_LINES
+from los_formation.scenario.placement import Path
+from los_formation.scenario.schema import Reference
+
+Values = Mapping[str, Any]  # a section of the schema, converted
+
+
+@dataclass(frozen=True)
+class CommandSpec:
+    attitude: tuple[Expression, ...] | None = None  # x y z w; the start, if there is a rate
+    rate: tuple[Expression, ...] | None = None
+    rate_is_in_base: bool = False
+    position: Path | None = None
+    direction: tuple[Expression, ...] | None = None
+
+
+@dataclass(eq=False)
+class EdgeSpec:
+    index: int
+    craft: str
+    relative_to: str
+    third: Reference | None
+    command: CommandSpec
+    link: Values
+    closes_cycle: bool = False
+
+
+@dataclass(eq=False)
+class End:
+    """One craft's end of an edge."""
+
+    edge: EdgeSpec
+    peer: str
+    hears: int = 0  # flags of physics.signals
+
+    @property
+    def is_reversed(self) -> bool:
+        return self.peer == self.edge.craft
+
+
+@dataclass(eq=False)
+class CraftSpec:
+    index: int
+    name: str
+    values: Values
+    mass: float
+    inertia: Mat3
+    assumed_inertia: Mat3
+    max_force: Vec3
+    max_torque: Vec3
+    start: State
+    command: CommandSpec
+    law: Law
+    control: Values
+    ends: list[End] = field(default_factory=list)  # the one towards the anchor comes first
+    leader: str | None = None
+    # Filled in from the craft's place in the graph:
+    setup: Setup = field(init=False)
+    senses: int = 0  # for its own law, and for its neighbours'
+    targets: list[Reference] = field(default_factory=list)
+
+    @functools.cached_property
+    def peers(self) -> list[str]:
+        return [end.peer for end in self.ends]
+
+    @property
+    def is_external(self) -> bool:
+        return bool(self.values["external_controller"])
+
+    @property
+    def weight_moment(self) -> float:
+        """m g l in N m for a pendulum, else zero."""
+        pendulum = self.values["pendulum"]
+        return float(self.mass * pendulum["gravity"] * pendulum["length"]) if pendulum else 0.0
+
+    @property
+    def awaits_leader(self) -> bool:
+        """It can decide only once its leader has."""
+        return self.leader is not None and bool(self.ends[0].hears & DECISION)
+
+
+@dataclass(eq=False, repr=False)
+class Scenario:
+    """A scenario that has been read and validated. `load_scenario` makes one."""
+
+    name: str
+    duration: float  # s
+    values: Values
+    tree: Map  # with overrides applied and every craft written out
+    timing: Clock  # a template: each run has its own
+    orbit: Elements | None
+    craft: dict[str, CraftSpec]
+    edges: list[EdgeSpec]
+    leaders_first: list[CraftSpec]
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}: {len(self.craft)} craft, {self.duration:g} s>"
+
+    @property
+    def craft_names(self) -> tuple[str, ...]:
+        return tuple(self.craft)
+
+    def to_yaml(self) -> str:
+        """Text that repeats this scenario exactly."""
+        return dump_yaml(self.tree)
+
+    def triangles(self) -> list[tuple[EdgeSpec, Reference]]:
+        """The edges on which a law uses sight lines, each with its third point."""
+        sighted = {
+            end.edge.index
+            for craft in self.craft.values()
+            for end in craft.ends
+            if end.hears & SIGHT_LINES
+        }
+        return [(edge, edge.third) for edge in self.edges if edge.third and edge.index in sighted]
+
+    def located(self, path: KeyPath, problem: str) -> str:
+        return located(self.tree, path, problem)

@@ -1,0 +1,9 @@
+# Where a target is from the craft that measures it, in inertial axes.
+
+string target
+bool offset_valid
+# m. For a star, its unit direction.
+geometry_msgs/Vector3 offset
+bool offset_rate_valid
+# m/s
+geometry_msgs/Vector3 offset_rate
