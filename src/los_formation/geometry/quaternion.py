@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from los_formation.numeric.kernel import kernel
-from los_formation.numeric.vectors import Mat3, Vec3, cross, norm, reciprocal
+from los_formation.numeric.vectors import Mat3, Vec3, norm, reciprocal
 
 
 class Quat(NamedTuple):
@@ -78,26 +78,37 @@ def relative(q: Quat, base: Quat) -> Quat:
 @kernel
 def rotate(q: Quat, v: Vec3) -> Vec3:
     """R v"""
-    axis = vector_part(q)
-    twice = 2.0 * cross(axis, v)
-    return v + q.w * twice + cross(axis, twice)
+    return _rotate(q.x, q.y, q.z, q.w, v)
 
 
 @kernel
 def unrotate(q: Quat, v: Vec3) -> Vec3:
     """R' v"""
-    return rotate(conjugate(q), v)
+    return _rotate(q.x, q.y, q.z, -q.w, v)
+
+
+@kernel
+def _rotate(x: float, y: float, z: float, w: float, v: Vec3) -> Vec3:
+    """v + w t + (x, y, z) × t, with t = 2 (x, y, z) × v."""
+    vx, vy, vz = v
+    tx, ty, tz = 2.0 * (y * vz - z * vy), 2.0 * (z * vx - x * vz), 2.0 * (x * vy - y * vx)
+    return Vec3(
+        vx + w * tx + (y * tz - z * ty),
+        vy + w * ty + (z * tx - x * tz),
+        vz + w * tz + (x * ty - y * tx),
+    )
 
 
 @kernel
 def attitude_rate(q: Quat, body_rate: Vec3) -> Quat:
     """dq/dt"""
-    x, y, z = 0.5 * body_rate
+    qx, qy, qz, qw = q
+    x, y, z = 0.5 * body_rate.x, 0.5 * body_rate.y, 0.5 * body_rate.z
     return Quat(
-        q.w * x + q.y * z - q.z * y,
-        q.w * y + q.z * x - q.x * z,
-        q.w * z + q.x * y - q.y * x,
-        -q.x * x - q.y * y - q.z * z,
+        qw * x + qy * z - qz * y,
+        qw * y + qz * x - qx * z,
+        qw * z + qx * y - qy * x,
+        -qx * x - qy * y - qz * z,
     )
 
 

@@ -37,7 +37,9 @@ class Mat3(NamedTuple):
     z: Vec3
 
     def __matmul__(self, vector: Vec3) -> Vec3:
-        return Vec3(dot(self.x, vector), dot(self.y, vector), dot(self.z, vector))
+        (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = self
+        x, y, z = vector
+        return Vec3(xx * x + xy * y + xz * z, yx * x + yy * y + yz * z, zx * x + zy * y + zz * z)
 
 
 ZERO = Vec3(0.0, 0.0, 0.0)
@@ -70,7 +72,7 @@ def squared(a: Vec3) -> float:
 
 @kernel
 def norm(a: Vec3) -> float:
-    return math.sqrt(squared(a))
+    return math.sqrt(a.x * a.x + a.y * a.y + a.z * a.z)
 
 
 @kernel
@@ -81,7 +83,9 @@ def reciprocal(value: float) -> float:
 
 @kernel
 def unit(a: Vec3) -> Vec3:
-    return a * reciprocal(norm(a))
+    x, y, z = a
+    scale = reciprocal(math.sqrt(x * x + y * y + z * z))
+    return Vec3(scale * x, scale * y, scale * z)
 
 
 @kernel
@@ -104,6 +108,8 @@ def clip(value: float, limit: float) -> float:
 
 @kernel
 def clip_axes(a: Vec3, limit: Vec3) -> Vec3:
+    if abs(a.x) <= limit.x and abs(a.y) <= limit.y and abs(a.z) <= limit.z:
+        return a
     return Vec3(clip(a.x, limit.x), clip(a.y, limit.y), clip(a.z, limit.z))
 
 

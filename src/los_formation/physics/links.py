@@ -30,7 +30,7 @@ def empty_packet(payload_size: int) -> Packet:
 
 @kernel
 def _copy_sighting(copy: Sighting, sighting: Sighting, quantities: int) -> None:
-    copy.valid = sighting.valid
+    copy.valid = sighting.valid and quantities & (signals.SIGHT_LINES | signals.OFFSET) != 0
     if quantities & signals.SIGHT_LINES:
         copy.direction = sighting.direction
     if quantities & signals.OFFSET:

@@ -63,9 +63,12 @@ def angular_acceleration(inertia: Mat3, inverse_inertia: Mat3, rate: Vec3, torqu
 @kernel
 def _derivative(body: Body, origin: Origin) -> State:
     state = body.state
-    push, mobility = rotate(state.attitude, body.force), body.inverse_mass
-    acceleration = Vec3(push.x * mobility.x, push.y * mobility.y, push.z * mobility.z)
-    acceleration += gravity(origin.mu, origin.position + state.position) - origin.acceleration
+    acceleration = ZERO
+    if body.force != ZERO:
+        push, mobility = rotate(state.attitude, body.force), body.inverse_mass
+        acceleration = Vec3(push.x * mobility.x, push.y * mobility.y, push.z * mobility.z)
+    if origin.mu > 0.0:
+        acceleration += gravity(origin.mu, origin.position + state.position) - origin.acceleration
     torque = body.torque
     if len(body.effects) > 0:
         body.outside_acceleration = body.outside_torque = ZERO
@@ -83,11 +86,14 @@ def _derivative(body: Body, origin: Origin) -> State:
 
 @kernel
 def _moved(state: State, derivative: State, time: float) -> State:
+    """state + time × derivative, spelt out because plain Python spends most of a step here."""
+    (x, y, z), (vx, vy, vz), (qx, qy, qz, qw), (wx, wy, wz) = state
+    (dx, dy, dz), (dvx, dvy, dvz), (dqx, dqy, dqz, dqw), (dwx, dwy, dwz) = derivative
     return State(
-        state.position + derivative.position * time,
-        state.velocity + derivative.velocity * time,
-        state.attitude + derivative.attitude * time,
-        state.rate + derivative.rate * time,
+        Vec3(x + time * dx, y + time * dy, z + time * dz),
+        Vec3(vx + time * dvx, vy + time * dvy, vz + time * dvz),
+        Quat(qx + time * dqx, qy + time * dqy, qz + time * dqz, qw + time * dqw),
+        Vec3(wx + time * dwx, wy + time * dwy, wz + time * dwz),
     )
 
 

@@ -1,19 +1,31 @@
-"""What our nodes have in common: lean construction, and inboxes ordered by stamp."""
+"""What our lockstep nodes have in common.
 
+Publishers are reliable, so that any subscriber can hear them. Subscriptions are best-effort, so
+that they can hear any publisher, and because acknowledgements would add a third to each step's
+traffic. Nothing is lost by that: while a step is incomplete the plant repeats its sample, and each
+node answers a repeat by sending again what it sent before. The same serves a node that starts late.
+"""
+
+import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.qos import QoSProfile
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from los_formation.physics.clock import Clock
-from los_formation.ros import topics
-from los_formation.ros.convert import BadMessage, Message, step_of
+from los_formation.wire.layout import BadMessage, Layout, OtherShape, step_of
 
-_MOST_WAITING = 8  # messages from steps still to come, in one inbox
+RELIABLE = QoSProfile(depth=10)
+BEST_EFFORT = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+_MOST_TAKEN = 100  # messages at one time, so that a flood cannot hold a node for ever
+
+
+class Finished(Exception):
+    """Raised by a node when the run is over."""
 
 
 class FormationNode(Node):  # type: ignore[misc]
@@ -29,33 +41,50 @@ class FormationNode(Node):  # type: ignore[misc]
             parameter_overrides=[Parameter("start_type_description_service", value=False)],
         )
         self.dropped: Counter[str] = Counter()  # messages, by topic
+        self.wake_at = math.inf  # s on the steady clock; it proceeds then even with no message
 
-    def publisher(self, kind: type, topic: str, qos: QoSProfile = topics.LOCKSTEP) -> Any:
+    def publisher(self, kind: type, topic: str, qos: QoSProfile = RELIABLE) -> Any:
         quiet = PublisherEventCallbacks(use_default_callbacks=False)
         return self.create_publisher(kind, topic, qos, event_callbacks=quiet)
 
-    def subscribe(
-        self, kind: type, topic: str, callback: Callable[[Message], None], qos: QoSProfile
-    ) -> None:
-        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
-        self.create_subscription(kind, topic, callback, qos, event_callbacks=quiet)
-
-    def drop(self, topic: str, reason: str | None = None) -> None:
+    def drop(self, topic: str, reason: str) -> None:
         """Only the first on each topic is logged, so that a flood costs little."""
         self.dropped[topic] += 1
-        if reason and self.dropped[topic] == 1:
+        if self.dropped[topic] == 1:
             self.get_logger().warning(f"dropped a message on {topic}: {reason}")
 
-    def tick(self, now: float) -> float:
-        """Called between messages with the steady clock. Returns when to call it next, in s."""
-        return float("inf")
+    def proceed(self) -> Sequence["Inbox"]:
+        """Does all that it can without waiting. Returns the inboxes that it then waits on."""
+        raise NotImplementedError
 
     def close(self) -> None:
         """Called once, when the process is about to end."""
+        if self.dropped:
+            counts = ", ".join(f"{count} on {topic}" for topic, count in self.dropped.items())
+            self.get_logger().warning(f"messages dropped in all: {counts}")
+
+
+class Outbox:
+    """A topic on which a node sends one message a step."""
+
+    def __init__(self, node: FormationNode, kind: type, topic: str, layout: Layout) -> None:
+        self._publisher, self._layout = node.publisher(kind, topic), layout
+        self._sent: bytes | None = None
+
+    def send(self, data: bytes | None = None) -> None:
+        self._sent = data or self._layout.encode()
+        self._publisher.handle.publish_raw(self._sent)
+
+    def repeat(self) -> None:
+        if self._sent:
+            self.send(self._sent)
+
+    def withdraw(self) -> None:
+        self._sent = None
 
 
 class Inbox:
-    """One topic's messages by step. Each step is read once, and earlier ones are then stale."""
+    """A topic from which a node takes one message a step, when it needs it."""
 
     def __init__(
         self,
@@ -63,41 +92,51 @@ class Inbox:
         kind: type,
         topic: str,
         clock: Clock,
-        read: Callable[[Message], None],
-        on_arrival: Callable[[], None],
-        qos: QoSProfile = topics.LOCKSTEP,
+        layout: Layout,
+        read_other_shape: Callable[[bytes], None] | None = None,
     ) -> None:
         self.topic = topic
         self.step = -1  # of the message last read
-        self.message: Message = None
-        self._node, self._clock, self._read, self._on_arrival = node, clock, read, on_arrival
-        self._waiting: dict[int, Message] = {}
-        node.subscribe(kind, topic, self._receive, qos)
-
-    def _receive(self, message: Message) -> None:
-        step = step_of(message.header.stamp, self._clock)
-        if step <= self.step or step in self._waiting:
-            self._node.drop(self.topic)
-        elif step % self._clock.control_every:
-            self._node.drop(self.topic, "its stamp is not that of a sample")
-        else:
-            self._waiting[step] = message
-            if len(self._waiting) > _MOST_WAITING:
-                del self._waiting[max(self._waiting)]
-                self._node.drop(self.topic, "its stamp is far ahead of the run")
-            self._on_arrival()
+        self.was_repeated = False  # that message has come again; the node resets this
+        self.data: bytes | None = None  # that message, if it had the layout's shape
+        self._node, self._kind, self._clock = node, kind, clock
+        self._layout, self._read_other_shape = layout, read_other_shape
+        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+        self.handle = node.create_subscription(
+            kind, topic, lambda _: None, BEST_EFFORT, event_callbacks=quiet, raw=True
+        ).handle
 
     def has_read(self, step: int) -> bool:
-        """Reads that step's message into its record, if it has come and has not been read."""
-        if step in self._waiting:
-            message = self._waiting.pop(step)
-            try:
-                self._read(message)
-            except BadMessage as error:
-                self._node.drop(self.topic, str(error))
-                return False
-            self.step, self.message = step, message
-            for stale in [earlier for earlier in self._waiting if earlier < step]:
-                del self._waiting[stale]
-                self._node.drop(self.topic)
+        """Reads that step's message into its records, if it has come and has not been read."""
+        for _ in range(_MOST_TAKEN):
+            if self.step == step or not self.take(step):
+                break
         return self.step == step
+
+    def take(self, step: int) -> bool:
+        """Takes one message, if there is one, and reads it if it is a new one for that step."""
+        taken = self.handle.take_message(self._kind, True)
+        if taken is None:
+            return False
+        try:
+            stamped = step_of(taken[0], self._clock)
+            if stamped == self.step:
+                self.was_repeated = True
+            elif stamped == step:
+                self._read(taken[0])
+                self.step, self.was_repeated = step, False
+            elif stamped != self.step - self._clock.control_every:  # else a repeat, overtaken
+                raise BadMessage(f"its stamp is not the present sample's, step {step}")
+        except BadMessage as error:
+            self._node.drop(self.topic, str(error))
+        return True
+
+    def _read(self, data: bytes) -> None:
+        try:
+            self._layout.decode(data)
+            self.data = data
+        except OtherShape:
+            if self._read_other_shape is None:
+                raise
+            self._read_other_shape(data)
+            self.data = None

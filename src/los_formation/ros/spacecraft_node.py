@@ -1,24 +1,22 @@
 """/NAME/spacecraft: shares its sight lines, hears its neighbours, and makes the observation."""
 
-import math
-import time
+from collections.abc import Sequence
 from functools import partial
 
-from geometry_msgs.msg import WrenchStamped
+from geometry_msgs.msg import QuaternionStamped, WrenchStamped
 
 from los_formation.formation.agent import observe
 from los_formation.formation.build_agent import build_agent
 from los_formation.formation.wiring import Wiring
 from los_formation.numeric.vectors import clip_axes
-from los_formation.physics.signals import DECISION
-from los_formation.ros import convert, topics
-from los_formation.ros.convert import Message
-from los_formation.ros.node import FormationNode, Inbox
-from los_formation.ros.topics import topic
+from los_formation.physics.signals import DECISION, SIGHT_LINES
+from los_formation.ros import foreign
+from los_formation.ros.node import FormationNode, Inbox, Outbox
 from los_formation.scenario.model import Scenario
+from los_formation.wire import messages
+from los_formation.wire.topics import has_waiting_followers, topic
+from los_formation.wire.viewer_messages import determined_attitude_encoder
 from los_formation_msgs import msg
-
-_REPEAT_PERIOD = 0.25  # s
 
 
 class SpacecraftNode(FormationNode):
@@ -26,103 +24,91 @@ class SpacecraftNode(FormationNode):
         super().__init__("spacecraft", name)
         self._wiring = wiring = Wiring(scenario)
         self._spec = spec = scenario.craft[name]
-        self._ports, self._agent = wiring.ports(name), build_agent(wiring, name)
-        self._step = 0  # the sample being gathered
-        self._shared_step = -1
-        self._repeat_at = math.inf
+        self._agent = build_agent(wiring, name)
+        self._observed = -1  # the step of the last observation
 
-        self._los = self.publisher(msg.Measurement, topic(name, "los"))
-        self._observations = self.publisher(msg.Observation, topic(name, "observation"))
-        self._observation = msg.Observation()
-        self._observation.header.frame_id = topics.body_frame(name)
-        self._observation.neighbours = [
-            msg.Neighbour(
-                name=end.peer,
-                third=end.edge.third.name if end.edge.third else "",
-                is_leader=end.peer == spec.leader,
+        measurement = messages.measurement_layout(wiring, name)
+        observation = messages.observation_layout(wiring, name, self._agent.craft)
+        self._los = Outbox(self, msg.Measurement, topic(name, "los"), measurement)
+        self._observation = Outbox(self, msg.Observation, topic(name, "observation"), observation)
+        self._outboxes = [self._los, self._observation]
+        self._determined = [
+            (
+                self.publisher(QuaternionStamped, topic(name, f"relative_attitude/{end.peer}")),
+                determined_attitude_encoder(wiring.clock, end.peer, self._agent.craft, edge),
             )
-            for end in spec.ends
-        ]
-        self._heard = [
-            convert.heard_sightings(name, end, edge)
             for end, edge in zip(spec.ends, self._agent.craft.edges, strict=True)
+            if end.hears & SIGHT_LINES
         ]
 
-        inbox = partial(Inbox, self, clock=wiring.clock, on_arrival=self._proceed)
-        self._sensors = inbox(msg.Measurement, topic(name, "sensors"), read=self._read_sensors)
-        read_commands = partial(convert.read_commands, commands=self._ports.commands)
-        self._commands = inbox(msg.Command, topic(name, "command"), read=read_commands)
-        self._others = [self._commands]
+        inbox = partial(Inbox, self, clock=wiring.clock)
+        self._sensors = inbox(
+            msg.Measurement,
+            topic(name, "sensors"),
+            layout=measurement,
+            read_other_shape=partial(foreign.read_measurement, wiring, name),
+        )
+        command = messages.command_layout(wiring, name)
+        self._inputs = [inbox(msg.Command, topic(name, "command"), layout=command)]
         for end in spec.ends:
-            read = partial(self._read_packet, end.peer)
-            self._others.append(inbox(msg.Measurement, topic(end.peer, "los"), read=read))
+            packet = messages.measurement_layout(wiring, end.peer)
+            self._inputs.append(inbox(msg.Measurement, topic(end.peer, "los"), layout=packet))
             if end.hears & DECISION:
-                read = partial(self._read_decision, end.peer)
-                self._others.append(inbox(msg.Decision, topic(end.peer, "decision"), read=read))
-        if spec.is_external and topics.has_waiting_followers(scenario, spec):
-            self._decisions = self.publisher(msg.Decision, topic(name, "decision"))
-            self.subscribe(WrenchStamped, topic(name, "wrench"), self._relay, topics.FROM_ANYONE)
+                decision = messages.decision_layout(wiring, end.peer)
+                self._inputs.append(
+                    inbox(msg.Decision, topic(end.peer, "decision"), layout=decision)
+                )
 
-    def _read_sensors(self, message: Message) -> None:
-        self._read_packet(self._spec.name, message)
-        in_range = [float(end.peer not in message.out_of_range) for end in self._spec.ends]
-        self._ports.measurement.in_range[:] = in_range
+        # A user's controller sends only a wrench, so its followers are told from here.
+        self._wrench = None
+        if spec.is_external and has_waiting_followers(scenario, spec):
+            self._wrench = inbox(
+                WrenchStamped,
+                topic(name, "wrench"),
+                layout=messages.wrench_layout(wiring, name),
+                read_other_shape=partial(foreign.read_wrench, wiring, name),
+            )
+            decision = messages.decision_layout(wiring, name)
+            self._decision = Outbox(self, msg.Decision, topic(name, "decision"), decision)
+            self._outboxes.append(self._decision)
 
-    def _read_packet(self, sender: str, message: Message) -> None:
-        ports = self._wiring.ports(sender)
-        convert.read_measurement(message, ports.measurement, ports.sightings, self._wiring.clock)
+    def proceed(self) -> Sequence[Inbox]:
+        self._take_sensors()
+        step = self._sensors.step
+        if step != self._observed:
+            for inbox in self._inputs:
+                if not inbox.has_read(step):
+                    return self._sensors, inbox
+            self._observe(step)
+        if self._wrench and self._wrench.step != step:
+            if not self._wrench.has_read(step):
+                return self._sensors, self._wrench
+            self._relay_decision()
+        return (self._sensors,)
 
-    def _read_decision(self, sender: str, message: Message) -> None:
-        peers = self._wiring.scenario.craft[sender].peers
-        convert.read_decision(message, self._wiring.ports(sender).decision, peers)
+    def _take_sensors(self) -> None:
+        sensors, before = self._sensors, self._sensors.step
+        following = before + self._wiring.clock.control_every if before >= 0 else 0
+        sensors.take(following if before == self._observed else before)
+        if sensors.step != before:
+            for outbox in self._outboxes:
+                outbox.withdraw()
+            self._los.send(sensors.data)
+        elif sensors.was_repeated:
+            sensors.was_repeated = False
+            for outbox in self._outboxes:
+                outbox.repeat()
 
-    def _proceed(self) -> None:
-        if not self._sensors.has_read(self._step):
-            return
-        if self._shared_step != self._step:
-            self._shared_step, self._repeat_at = self._step, math.inf
-            self._los.publish(self._sensors.message)
-        if all(inbox.has_read(self._step) for inbox in self._others):
-            self._wiring.clock.count = self._step
-            self._step += self._wiring.clock.control_every
-            observe(self._agent)
-            self._publish_observation()
+    def _observe(self, step: int) -> None:
+        self._observed = self._wiring.clock.count = step
+        observe(self._agent)
+        self._observation.send()
+        for publisher, encode in self._determined:
+            if publisher.get_subscription_count() and (data := encode()):
+                publisher.publish(data)
 
-    def _publish_observation(self) -> None:
-        observation = self._observation
-        observation.header.stamp = self._sensors.message.header.stamp
-        observation.measurement, observation.command = self._sensors.message, self._commands.message
-        for message, end, edge, heard in zip(
-            observation.neighbours,
-            self._spec.ends,
-            self._agent.craft.edges,
-            self._heard,
-            strict=True,
-        ):
-            convert.write_neighbour(message, edge, heard, bool(end.hears & DECISION))
-        self._observations.publish(observation)
-        if self._spec.is_external:
-            self._repeat_at = time.monotonic() + _REPEAT_PERIOD
-
-    def tick(self, now: float) -> float:
-        """A user's node may keep no history, so it is asked again until the run moves on."""
-        if now >= self._repeat_at:
-            self._repeat_at = now + _REPEAT_PERIOD
-            self._observations.publish(self._observation)
-        return self._repeat_at
-
-    def _relay(self, message: Message) -> None:
-        """Tells the followers what a user's node decided, so that it need only send a wrench."""
-        decision, spec = self._ports.decision, self._spec
-        if convert.step_of(message.header.stamp, self._wiring.clock) != self._wiring.clock.count:
-            return
-        try:
-            convert.read_wrench(message.wrench, decision)
-        except convert.BadMessage as error:
-            self.drop(topic(spec.name, "wrench"), str(error))
-            return
-        decision.force = clip_axes(decision.force, spec.max_force)
-        decision.torque = clip_axes(decision.torque, spec.max_torque)
-        relayed = msg.Decision()
-        convert.write_decision(relayed, decision, spec.peers, self._agent.craft.time)
-        self._decisions.publish(relayed)
+    def _relay_decision(self) -> None:
+        decision = self._agent.craft.decision
+        decision.force = clip_axes(decision.force, self._spec.max_force)
+        decision.torque = clip_axes(decision.torque, self._spec.max_torque)
+        self._decision.send()

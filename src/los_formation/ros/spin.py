@@ -1,27 +1,39 @@
-"""Runs a process's nodes."""
+"""Runs a process's lockstep nodes.
+
+rclpy's executors wake for every message and then walk every entity of every node. Here a node
+names the few subscriptions that it is waiting on, and is woken only for those.
+"""
 
 import time
 from collections.abc import Callable, Sequence
 
-from rclpy.executors import SingleThreadedExecutor
+from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 
-from los_formation.ros.node import FormationNode
+from los_formation.ros.node import Finished, FormationNode
 
 _LONGEST_WAIT = 0.2  # s between two looks at `should_stop`
 
 
-class Finished(Exception):
-    """Raised by a node when the run is over."""
-
-
 def spin(nodes: Sequence[FormationNode], should_stop: Callable[[], bool]) -> None:
-    executor = SingleThreadedExecutor()
-    for node in nodes:
-        executor.add_node(node)
+    most = max(sum(len(list(node.subscriptions)) for node in nodes), 1)
+    wait_set = _rclpy.WaitSet(most, 1, 0, 0, 0, 0, nodes[0].context.handle)
+    never = nodes[0].create_guard_condition(lambda: None).handle  # a wait set may not be empty
     try:
+        waiting = {node: node.proceed() for node in nodes}
         while not should_stop():
+            wait_set.clear_entities()
+            wait_set.add_guard_condition(never)
+            owners = {}
+            for node, inboxes in waiting.items():
+                for inbox in inboxes:
+                    wait_set.add_subscription(inbox.handle)
+                    owners[inbox.handle.pointer] = node
+            timeout = min(node.wake_at for node in nodes) - time.monotonic()
+            wait_set.wait(round(min(max(timeout, 0.0), _LONGEST_WAIT) * 1e9))
+            ready = {owners[pointer] for pointer in wait_set.get_ready_entities("subscription")}
             now = time.monotonic()
-            wake = min(node.tick(now) for node in nodes)
-            executor.spin_once(min(max(wake - now, 0.0), _LONGEST_WAIT))
+            for node in nodes:
+                if node in ready or node.wake_at <= now:
+                    waiting[node] = node.proceed()
     except Finished:
         return

@@ -7,5 +7,5 @@ geometry_msgs/Wrench wrench
 float64[] payload
 # The law's own state, such as an integral or an estimate.
 float64[] state
-# Neighbours whose edge the law had to leave out.
-string[] dropped_edges
+# For each neighbour, in the order of Observation.neighbours: the law could use that edge.
+bool[] edge_used

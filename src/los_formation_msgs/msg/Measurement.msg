@@ -20,7 +20,6 @@ bool velocity_valid
 # m/s, inertial
 geometry_msgs/Vector3 velocity
 
-# Neighbours whose radio cannot be heard from here.
-string[] out_of_range
-# Free for your own sensors and controllers. It reaches the craft's own observation unchanged.
-float64[] payload
+# For each neighbour, in the order of Observation.neighbours: its radio can be heard from here.
+# Empty means that all can.
+bool[] in_range

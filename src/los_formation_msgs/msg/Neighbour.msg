@@ -13,5 +13,3 @@ bool heard
 Measurement packet
 # What the leader decided when it sent that packet, for laws that use it.
 Decision[<=1] decision
-# This craft's attitude in the neighbour's body frame, determined from the four sight lines.
-geometry_msgs/Quaternion[<=1] relative_attitude

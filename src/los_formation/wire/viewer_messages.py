@@ -1,0 +1,61 @@
+"""Standard messages that only viewers read. Each function returns what makes the present one."""
+
+import math
+from collections.abc import Callable
+
+from los_formation.geometry.quaternion import IDENTITY, nearest_sign, unrotate
+from los_formation.geometry.triad import relative_attitude_from_lines
+from los_formation.laws.interface import Craft, Edge
+from los_formation.physics.clock import Clock
+from los_formation.physics.orbit import Origin
+from los_formation.physics.rigid_body import Body
+from los_formation.wire.layout import Layout
+from los_formation.wire.topics import WORLD_FRAME, body_frame
+
+_COVARIANCE = 36
+
+
+def clock_encoder(clock: Clock, origin: Origin) -> Callable[[], bytes]:
+    """rosgraph_msgs/Clock"""
+    layout = Layout(clock)
+    layout.stamp(origin, "time")
+    return layout.encode
+
+
+def odometry_encoder(clock: Clock, origin: Origin, name: str, body: Body) -> Callable[[], bytes]:
+    """nav_msgs/Odometry, whose twist is in the body frame."""
+
+    def twist() -> tuple[float, ...]:
+        state = body.state
+        return *unrotate(state.attitude, origin.velocity + state.velocity), *state.rate
+
+    layout = Layout(clock)
+    layout.stamp(origin, "time")
+    layout.text(WORLD_FRAME)
+    layout.text(body_frame(name))
+    layout.field("d", 7, lambda: (*(origin.position + body.state.position), *body.state.attitude))
+    layout.zeros(_COVARIANCE)
+    layout.field("d", 6, twist)
+    layout.zeros(_COVARIANCE)
+    return layout.encode
+
+
+def determined_attitude_encoder(
+    clock: Clock, peer: str, craft: Craft, edge: Edge
+) -> Callable[[], bytes | None]:
+    """geometry_msgs/QuaternionStamped: the craft's attitude in its peer's frame, if it can tell."""
+    determined = [IDENTITY]
+    layout = Layout(clock)
+    layout.stamp(craft, "time")
+    layout.text(body_frame(peer))
+    layout.field("d", 4, lambda: determined[0])
+
+    def encode() -> bytes | None:
+        lines = (edge.to_peer, edge.to_third, edge.heard.to_me, edge.heard.to_third)
+        attitude = relative_attitude_from_lines(*(line.direction for line in lines))
+        if not edge.usable or math.isnan(attitude.w):
+            return None
+        determined[0] = nearest_sign(attitude, determined[0])
+        return layout.encode()
+
+    return encode
