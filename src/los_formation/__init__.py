@@ -1,6 +1,6 @@
 """Spacecraft formations simulated and controlled from line-of-sight measurements.
 
-The names in `__all__` are the public interface. Every submodule is private.
+The public interface is the names in `__all__`, and the module `attitude`. All else is private.
 """
 
 import importlib
@@ -11,16 +11,20 @@ from los_formation.errors import FormationError, InputError
 
 if TYPE_CHECKING:
     from los_formation.api import load_scenario, simulate
+    from los_formation.laws.user_law import Gain, Output, UserLaw
     from los_formation.results.reader import open_run
     from los_formation.results.run import Run, RunFailed
     from los_formation.scenario.model import Scenario
 
 __all__ = [
     "FormationError",
+    "Gain",
     "InputError",
+    "Output",
     "Run",
     "RunFailed",
     "Scenario",
+    "UserLaw",
     "__version__",
     "load_scenario",
     "open_run",
@@ -29,6 +33,9 @@ __all__ = [
 
 # Imported on first use, so that the command and each ROS node load only what they need.
 _MODULES = {
+    "Gain": "laws.user_law",
+    "Output": "laws.user_law",
+    "UserLaw": "laws.user_law",
     "Run": "results.run",
     "RunFailed": "results.run",
     "Scenario": "scenario.model",

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from los_formation.engine.runner import RUNTIME, fly_embedded
 from los_formation.errors import RunError
 from los_formation.formation.checks import finding_text, require_flyable
 from los_formation.formation.collect import Batch
+from los_formation.laws.plugins import Plugin
 from los_formation.results.folder import create_run_folder
 from los_formation.results.run import Run, RunFailed
 from los_formation.results.tables import tables_of
@@ -17,12 +19,15 @@ from los_formation.scenario.load import Overrides, Source, read_scenario
 from los_formation.scenario.model import Scenario
 
 
-def load_scenario(source: Source, overrides: Overrides = ()) -> Scenario:
+def load_scenario(
+    source: Source, overrides: Overrides = (), *, plugins: Iterable[Plugin] = ()
+) -> Scenario:
     """Reads a scenario from a path, a shipped scenario's name or a mapping.
 
     `overrides` is as `--set`: `{"control.gains.k_omega": 5}`, or `["duration=5"]`.
+    `plugins` are your own laws: `UserLaw` subclasses, or the Python files that hold them.
     """
-    return read_scenario(source, overrides)
+    return read_scenario(source, overrides, plugins)
 
 
 def simulate(

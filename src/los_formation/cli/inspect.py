@@ -2,7 +2,7 @@
 
 import click
 
-from los_formation.cli.options import scenario_argument, set_option
+from los_formation.cli.options import plugin_option, scenario_argument, set_option
 from los_formation.cli.output import complain, print_table, say
 
 
@@ -26,12 +26,13 @@ def list_command() -> None:
 @click.command("check")
 @scenario_argument
 @set_option
-def check_command(source: str, overrides: tuple[str, ...]) -> None:
+@plugin_option
+def check_command(source: str, overrides: tuple[str, ...], plugins: tuple[str, ...]) -> None:
     """Check a scenario's keys, geometry and gains without flying it."""
     from los_formation.formation.checks import finding_text, require_flyable
     from los_formation.scenario.load import read_scenario
 
-    scenario = read_scenario(source, overrides)
+    scenario = read_scenario(source, overrides, plugins)
     findings = require_flyable(scenario)
     for finding in findings:
         complain(finding.level, finding_text(scenario, finding), err=finding.level == "warning")

@@ -10,3 +10,10 @@ set_option = click.option(
     metavar="KEY.PATH=VALUE",
     help="Replace one value of the scenario. VALUE is YAML; lists are indexed from 0.",
 )
+plugin_option = click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    metavar="FILE",
+    help="A Python file that defines your own laws. It is run as code.",
+)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from los_formation.cli.options import scenario_argument, set_option
+from los_formation.cli.options import plugin_option, scenario_argument, set_option
 from los_formation.cli.output import complain, progress_bar, say
 from los_formation.errors import InputError, RunError
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 @click.option("--out", metavar="DIR", help="The run folder. Default: a new one under runs/.")
 @click.option("--force", is_flag=True, help="Overwrite an earlier run in that folder.")
 @set_option
+@plugin_option
 @click.option("--ros", is_flag=True, help="Fly as a ROS 2 graph, in lockstep.")
 @click.option(
     "--domain", type=click.IntRange(0, 232), help="With --ros: the ROS domain. Default: a free one."
@@ -41,7 +42,13 @@ if TYPE_CHECKING:
     help="With --ros: how far the graph can be reached. Default: localhost.",
 )
 def run_command(
-    source: str, out: str | None, force: bool, overrides: tuple[str, ...], ros: bool, **graph: Any
+    source: str,
+    out: str | None,
+    force: bool,
+    overrides: tuple[str, ...],
+    plugins: tuple[str, ...],
+    ros: bool,
+    **graph: Any,
 ) -> None:
     """Fly a scenario, and write its run folder."""
     from los_formation.cli.closing import print_closing
@@ -51,12 +58,12 @@ def run_command(
     graph = {name: value for name, value in graph.items() if value is not None}
     if graph and not ros:
         raise InputError(f"--{next(iter(graph))} needs --ros")
-    scenario = read_scenario(source, overrides)
+    scenario = read_scenario(source, overrides, plugins)
     for finding in require_flyable(scenario):
         if finding.level == "warning":
             complain(finding.level, finding_text(scenario, finding))
     if ros:
-        folder, summary = _fly_on_graph(scenario, out, force, **graph)
+        folder, summary = _fly_on_graph(scenario, out, force, plugins=plugins, **graph)
     else:
         folder, summary = _fly_embedded(scenario, out, force)
     print_closing(summary, folder)

@@ -16,6 +16,7 @@ from los_formation.formation.recorder import EdgeJudge, Judge, Recorder
 from los_formation.formation.wiring import Wiring
 from los_formation.laws.interface import Assessment
 from los_formation.numeric.kernel import UNUSED
+from los_formation.numeric.vectors import ZERO
 from los_formation.physics.actuators import Actuators
 from los_formation.physics.events import EVENT_WIDTH, EventLog
 from los_formation.physics.links import Link
@@ -118,6 +119,8 @@ def _judge(
         for end, edge in zip(spec.ends, craft.edges, strict=True)
     ]
 
+    pendulum = spec.values["pendulum"]
+
     def followed(part: str) -> tuple[Command, bool]:
         if spec.leader and f"edge {part}" in follows:
             return ports.commands.edges[0], True
@@ -132,7 +135,9 @@ def _judge(
         craft=craft,
         assess=spec.law.assess,
         parameters=spec.setup.parameters,
-        result=Assessment([math.nan] * len(spec.law.signals)),
+        result=Assessment(
+            [math.nan] * len(spec.law.signals), pendulum["disturbance"] if pendulum else ZERO
+        ),
         signal_columns=[float(recorder.SIGNAL_START + signals.index(n)) for n in spec.law.signals],
         actuators=actuators,
         leader=bodies[spec.leader] if spec.leader else UNUSED,

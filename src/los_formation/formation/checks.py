@@ -1,13 +1,13 @@
 """Design checks: what can be told about a scenario without flying it."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from los_formation.errors import InputError
 from los_formation.formation import monitor
+from los_formation.formation.build_guidance import build_guidance
 from los_formation.formation.build_plant import build_plant
 from los_formation.formation.guidance import INTACT, update_commands
 from los_formation.formation.plant import Plant
@@ -16,14 +16,15 @@ from los_formation.formation.wiring import Wiring
 from los_formation.geometry.quaternion import IDENTITY, relative, rotation_angle
 from los_formation.laws.interface import Finding, Member
 from los_formation.numeric.vectors import ZERO, is_finite, norm
-from los_formation.physics.orbit import move_origin
+from los_formation.physics.clock import Clock, time_at
+from los_formation.physics.orbit import move_origin, origin_of
 from los_formation.physics.sensors import STAR, offset_to
 from los_formation.scenario.model import CommandSpec, CraftSpec, EdgeSpec, Scenario
 from los_formation.scenario.nominal import Nominal
 from los_formation.scenario.schema import Reference
 
 POOR_ANGLE = math.radians(5)
-_CYCLE_SAMPLES = 17
+_COMMAND_SAMPLES = 251  # a prime, so that the samples seldom beat with a periodic command
 _CYCLE_ANGLE, _CYCLE_DISTANCE = 1e-3, 1e-3  # rad and m by which a cycle may fail to close
 _ALL_PAIRS_UP_TO = 64  # craft; beyond, only neighbours are compared
 _MOST_OF_A_KIND = 10
@@ -31,8 +32,7 @@ _MOST_OF_A_KIND = 10
 
 def review_scenario(scenario: Scenario) -> list[Finding]:
     """Errors first. Where there is one, the rest may be missing."""
-    wiring = Wiring(scenario)
-    plant = build_plant(wiring)
+    plant = build_plant(Wiring(scenario))
     errors = list(itertools.islice(_start_errors(scenario, plant), _MOST_OF_A_KIND))
     if errors:
         return errors
@@ -42,7 +42,7 @@ def review_scenario(scenario: Scenario) -> list[Finding]:
         *itertools.islice(_unused_commands(scenario), _MOST_OF_A_KIND),
         *_triangle_findings(scenario, nominal),
         *_approach_findings(scenario, nominal),
-        *_cycle_findings(wiring, plant),
+        *_cycle_findings(scenario),
     ]
     return sorted(findings, key=lambda finding: ("error", "warning", "note").index(finding.level))
 
@@ -89,9 +89,11 @@ def _start_errors(scenario: Scenario, plant: Plant) -> Iterator[Finding]:
 
 def _law_findings(scenario: Scenario, plant: Plant) -> Iterator[Finding]:
     record(plant.recorder)
+    peaks = functools.cache(lambda: _peak_command_rates(scenario))
     members: dict[str, list[Member]] = {}
     for craft, judge in zip(scenario.craft.values(), plant.recorder.judges, strict=True):
-        member = Member(craft.name, craft.peers, judge.craft, judge.parameters, judge.result)
+        peak = functools.partial(lambda name: peaks()[name], craft.name)
+        member = Member(craft.name, craft.peers, judge.craft, judge.parameters, judge.result, peak)
         members.setdefault(craft.law.name, []).append(member)
     for group in members.values():
         law = scenario.craft[group[0].name].law
@@ -169,16 +171,34 @@ def _approach_findings(scenario: Scenario, nominal: Nominal) -> Iterator[Finding
         yield Finding("note", f"the closest approach{among} is {text}")
 
 
-def _cycle_findings(wiring: Wiring, plant: Plant) -> Iterator[Finding]:
-    """Moves the plant's commands on in time, so it must come last."""
-    scenario = wiring.scenario
+def _commands_over_run(scenario: Scenario) -> Iterator[tuple[float, Wiring]]:
+    """Times in s, with a wiring that then holds the commands."""
+    wiring, origin = Wiring(scenario), origin_of(scenario.orbit)
+    wiring.clock = Clock(scenario.duration / _COMMAND_SAMPLES, _COMMAND_SAMPLES, 1, 1)
+    guidance = build_guidance(wiring, origin)
+    for count in range(_COMMAND_SAMPLES + 1 if guidance.sources else 1):
+        move_origin(origin, time_at(wiring.clock, count))
+        update_commands(guidance)
+        yield origin.time, wiring
+
+
+def _peak_command_rates(scenario: Scenario) -> dict[str, float]:
+    peaks = dict.fromkeys(scenario.craft, 0.0)
+    for _, wiring in _commands_over_run(scenario):
+        for name in peaks:
+            commands = wiring.ports(name).commands
+            peaks[name] = max(
+                peaks[name], norm(commands.own.rate), norm(commands.own.direction.rate)
+            )
+    return peaks
+
+
+def _cycle_findings(scenario: Scenario) -> Iterator[Finding]:
     closing = [edge for edge in scenario.edges if edge.closes_cycle]
     if not closing:
         return
-    commands = wiring.edge_commands()
-    for time in np.linspace(0, scenario.duration, _CYCLE_SAMPLES) ** 2 / scenario.duration:
-        move_origin(plant.origin, float(time))
-        update_commands(plant.guidance)
+    for time, wiring in _commands_over_run(scenario):
+        commands = wiring.edge_commands()
         poses = {scenario.leaders_first[0].name: (IDENTITY, ZERO)}
         for craft in scenario.leaders_first:
             if craft.leader:

@@ -132,9 +132,9 @@ def failure_message(scenario: Scenario, plant: Plant) -> str | None:
     if status == monitor.BROKEN_COMMAND:
         problem = f"a command of {craft.name} or its edge has no finite value or derivative"
     else:
-        problem = f"the state of {craft.name} diverged; shorten control_period or step, or lower the gains"
+        problem = f"the state of {craft.name} diverged; shorten the periods, or lower the gains"
     return f"at t = {time:.9g} s {problem}"
 
 
 def broken_wrench_message(craft: CraftSpec, time: float) -> str:
-    return f"at t = {time:.9g} s {craft.law.name} gave {craft.name} a force or torque that is not finite"
+    return f"at t = {time:.9g} s {craft.law.name} gave {craft.name} a wrench that is not finite"

@@ -6,7 +6,7 @@ control", equations (34) to (36).
 
 from typing import NamedTuple
 
-from los_formation.geometry.quaternion import Quat, from_matrix
+from los_formation.geometry.quaternion import Quat, from_matrix, unrotate
 from los_formation.numeric.kernel import kernel
 from los_formation.numeric.vectors import Mat3, Vec3, cross, unit
 
@@ -48,3 +48,13 @@ def attitude_between(body: Triad, base: Triad) -> Quat:
 def relative_attitude_from_lines(b_ij: Vec3, b_ik: Vec3, b_ji: Vec3, b_jk: Vec3) -> Quat:
     """R_j' R_i, from what i and j each see of the other and of k, in their own body axes."""
     return attitude_between(triad(b_ij, b_ik), facing(triad(b_ji, b_jk)))
+
+
+@kernel
+def triad_error(body: Triad, base: Triad, commanded: Quat) -> Vec3:
+    """vee(X − X') for the attitude error X, without forming an attitude."""
+    return (
+        cross(body.a, unrotate(commanded, base.a))
+        + cross(body.n, unrotate(commanded, base.n))
+        + cross(body.m, unrotate(commanded, base.m))
+    )

@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 from los_formation.notation.fields import Key
 from los_formation.numeric.kernel import kernel
-from los_formation.numeric.vectors import Mat3, Vec3
+from los_formation.numeric.vectors import ZERO, Mat3, Vec3
 from los_formation.physics.links import Packet
 from los_formation.physics.signals import Command, Commands, Decision, Measurement, Sighting
 
@@ -55,6 +55,7 @@ class Assessment:
     """How one craft is doing, judged from the true state. NaN where a law has no such error."""
 
     signals: list[float]  # in the order of Law.signals
+    pendulum_disturbance: Vec3 = ZERO  # rad/s², inertial: the truth that a law does not know
     attitude_error: float = math.nan  # rad; comes filled in where an attitude is commanded
     rate_error: float = math.nan  # rad/s
     position_error: float = math.nan  # m; comes filled in where a position is commanded
@@ -66,10 +67,14 @@ class Assessment:
 class Role:
     """A craft's place in the formation, and the values that the scenario gives its law."""
 
+    name: str
     gains: Mapping[str, Any]
     options: Mapping[str, Any]
     has_leader: bool
     leader_runs_same_law: bool  # so that its payload can be relied on
+    # On the edge to its leader or, without a leader, of its own:
+    has_attitude_command: bool
+    has_position_command: bool
     weight_moment: float  # N m: m g l for a pendulum, else zero
 
 
@@ -106,6 +111,7 @@ class Member:
     craft: Craft
     parameters: Any
     assessment: Assessment
+    peak_command_rate: Callable[[], float]  # rad/s over the run, of an attitude or a direction
 
 
 @kernel
@@ -119,7 +125,7 @@ class Law:
 
     name: str
     summary: str
-    setup: Callable[[Role], Setup]
+    setup: Callable[[Role], Setup]  # may raise vol.Invalid, with a path under `control`
     control: Callable[[Craft, Any], None]
     assess: Callable[[Craft, Any, Assessment], None] = assess_nothing
     # Given the craft that run this law, and the control period in s (zero if continuous).

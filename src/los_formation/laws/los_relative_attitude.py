@@ -27,8 +27,6 @@ from los_formation.numeric.vectors import (
 )
 from los_formation.physics.signals import RATE, SIGHT_LINES
 
-_GAINS = ("control", "gains")
-
 
 @dataclass(slots=True)
 class Gains:
@@ -105,7 +103,7 @@ def review(members: Sequence[Member], period: float) -> Iterator[Finding]:
             "warning",
             f"k_alpha equals k_beta on {shared.listed(equal)}, so the undesired equilibria are "
             "not isolated and the proof does not hold; make them differ a little",
-            _GAINS,
+            shared.GAINS_KEY,
         )
     stiffness = {name: (own.k_alpha, own.k_beta) for name, own in gains.items()}
     if unequal := [
@@ -117,7 +115,7 @@ def review(members: Sequence[Member], period: float) -> Iterator[Finding]:
             "warning",
             f"k_alpha or k_beta differs between neighbours ({shared.listed(unequal)}); "
             "the proof needs both ends of an edge to share them",
-            _GAINS,
+            shared.GAINS_KEY,
         )
     limits, start = [], 0.0
     for member in members:

@@ -8,7 +8,15 @@ from los_formation import laws
 from los_formation.errors import InputError, suggestion
 from los_formation.laws.interface import Law
 
-_SUPPORT_MODULES = {"interface", "plugins", "registry", "shared", "user_law"}
+_SUPPORT_MODULES = {
+    "interface",
+    "plugins",
+    "positioning",
+    "registry",
+    "shared",
+    "user_law",
+    "user_view",
+}
 
 
 def shipped_law_names() -> list[str]:
@@ -26,4 +34,10 @@ def find_law(name: str, plugins: Sequence[Law] = ()) -> Law:
     if name in shipped:
         shipped_law: Law = importlib.import_module(f"{laws.__name__}.{name}").LAW
         return shipped_law
-    raise InputError(f"unknown law '{name}'; {suggestion(name, shipped)}")
+    from los_formation.laws.plugins import installed_entry_points, load_entry_point
+
+    installed = installed_entry_points()
+    if name in installed:
+        return load_entry_point(installed[name])
+    known = [*shipped, *installed, *(law.name for law in plugins)]
+    raise InputError(f"unknown law '{name}' (give your own as a plugin); {suggestion(name, known)}")

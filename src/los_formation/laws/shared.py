@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Sequence
 
 from los_formation.geometry.quaternion import unrotate
-from los_formation.laws.interface import Craft, Finding
+from los_formation.laws.interface import Craft, Edge, Finding
 from los_formation.notation.fields import Key, Number
 from los_formation.numeric.kernel import kernel
-from los_formation.numeric.vectors import Vec3, cross, dot
+from los_formation.numeric.vectors import Vec3, cross, dot, inverse
+from los_formation.physics.rigid_body import angular_acceleration
 from los_formation.physics.signals import Command
+
+GAINS_KEY = ("control", "gains")
 
 
 def gain(unit: str, meaning: str) -> Key:
@@ -28,6 +31,15 @@ def carried_rates(command: Command, rate: Vec3, acceleration: Vec3) -> tuple[Vec
         command.acceleration
         + unrotate(command.attitude, acceleration)
         - cross(command.rate, carried)
+    )
+
+
+@kernel
+def leader_acceleration(edge: Edge) -> Vec3:
+    """rad/s² in the leader's axes, under the torque that it has just decided on."""
+    inertia, heard = edge.peer_inertia, edge.heard
+    return angular_acceleration(
+        inertia, inverse(inertia), heard.measurement.rate, heard.decision.torque
     )
 
 
@@ -70,5 +82,5 @@ def region_finding(start: float, limit: float) -> Finding:
 
 
 def spring_damper_limit(inertia: float, damping: float, stiffness: float) -> float:
-    """The longest stable period, in s, of one axis under sampled proportional-derivative control."""
+    """The longest stable period, in s, of one axis under sampled PD control."""
     return min(2 * inertia / damping, 2 * damping / stiffness)

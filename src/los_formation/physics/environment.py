@@ -60,6 +60,8 @@ def pendulum_torque(body: Body, origin: Origin, pendulum: Pendulum) -> None:
 @kernel
 def gradient_torque(mu: float, inertia: Mat3, position: Vec3) -> Vec3:
     """N m, body. `position` is from the Earth's centre, in body axes."""
+    if mu == 0.0:
+        return ZERO
     over_r = reciprocal(norm(position))
     z = position * over_r
     return 3.0 * mu * over_r * over_r * over_r * cross(z, inertia @ z)
@@ -68,6 +70,8 @@ def gradient_torque(mu: float, inertia: Mat3, position: Vec3) -> Vec3:
 @kernel
 def figure_force(mu: float, inertia: Mat3, position: Vec3) -> Vec3:
     """The part of gravity that depends on attitude, in N and body axes."""
+    if mu == 0.0:
+        return ZERO
     over_r = reciprocal(norm(position))
     z, trace = position * over_r, inertia.x.x + inertia.y.y + inertia.z.z
     strength = -1.5 * mu * over_r * over_r * over_r * over_r

@@ -72,9 +72,7 @@ def _clear(folder: Path, overwrite: bool) -> None:
     if not in_the_way:
         return
     if not (folder / SUMMARY_FILE).exists() or not (folder / "states.csv").exists():
-        raise InputError(
-            f"{folder}: its {in_the_way[0]} is not from a run, and would be lost; choose another folder"
-        )
+        raise InputError(f"{folder}: its {in_the_way[0]} is not from a run; choose another folder")
     if not overwrite:
         raise InputError(
             f"{folder}: already holds a run; choose another folder, or overwrite it with --force"

@@ -120,7 +120,6 @@ def _build(source: Path, folder: Path) -> None:
     build, log = folder / "build", folder / "build.log"
     settings = {
         "CMAKE_INSTALL_PREFIX": folder / "install",
-        "CMAKE_BUILD_TYPE": "Release",
         "Python3_EXECUTABLE": sys.executable,
         "BUILD_TESTING": "OFF",
     }

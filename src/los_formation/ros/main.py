@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -68,9 +68,12 @@ def _run(
     from los_formation.scenario.load import read_scenario
 
     options = GraphOptions(**json.loads(options_json))
-    scenario = read_scenario(folder / SCENARIO_FILE)
+    scenario = read_scenario(folder / SCENARIO_FILE, plugins=options.plugins)
     if should_stop():
         return
+    with suppress(AttributeError, OSError):  # Linux only
+        # A node that has just been sent a message then lets the sender finish its turn.
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     arguments = [*sys.argv, "--ros-args", "--disable-external-lib-logs"]
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     with ExitStack() as closing:

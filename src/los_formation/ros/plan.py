@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from los_formation.errors import InputError, suggestion
@@ -70,6 +70,7 @@ def plan_processes(scenario: Scenario, folder: Path, options: GraphOptions) -> l
     if count == 0 and groups:
         groups[0] += nodes
     groups += [nodes[len(nodes) * k // count : len(nodes) * (k + 1) // count] for k in range(count)]
+    options = replace(options, plugins=tuple(str(Path(file).resolve()) for file in options.plugins))
     shared = (str(folder.resolve()), json.dumps(asdict(options)))
     return [Process(tuple(group), (*shared, *group)) for group in groups]
 

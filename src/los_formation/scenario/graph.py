@@ -9,6 +9,7 @@ from los_formation.errors import suggestion
 from los_formation.laws.interface import Role
 from los_formation.laws.shared import listed
 from los_formation.physics import signals
+from los_formation.scenario.commands import under
 from los_formation.scenario.model import CraftSpec, EdgeSpec, End
 from los_formation.scenario.schema import Reference, fixed_reference
 
@@ -76,7 +77,8 @@ def _spread(anchor: CraftSpec, fleet: Fleet) -> Fleet:
 def assign_roles(fleet: Fleet) -> None:
     """Sets up each craft's law, then gives each the sensors that it and its neighbours need."""
     for craft in fleet.values():
-        craft.setup = craft.law.setup(_role(craft, fleet))
+        with under(*(("craft", craft.name) if craft.values["control"] else ()), "control"):
+            craft.setup = craft.law.setup(_role(craft, fleet))
         craft.senses |= craft.setup.measures
         for end in craft.ends:
             from_leader = craft.setup.hears_leader if end.peer == craft.leader else 0
@@ -95,11 +97,15 @@ def assign_roles(fleet: Fleet) -> None:
 
 def _role(craft: CraftSpec, fleet: Fleet) -> Role:
     leader = fleet[craft.leader] if craft.leader else None
+    command = craft.ends[0].edge.command if leader else craft.command
     return Role(
+        name=craft.name,
         gains=craft.control["gains"],
         options=craft.control,
         has_leader=leader is not None,
         leader_runs_same_law=bool(leader and leader.law is craft.law and not leader.is_external),
+        has_attitude_command=command.attitude is not None,
+        has_position_command=command.position is not None,
         weight_moment=craft.weight_moment,
     )
 

@@ -1,12 +1,12 @@
 """Finds a scenario, reads it and applies overrides."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from los_formation.errors import InputError, suggestion
-from los_formation.laws.interface import Law
+from los_formation.laws.plugins import Plugin, load_plugins
 from los_formation.locations import data_path
 from los_formation.notation.text import read_text
 from los_formation.notation.tree import Map, Place, from_python
@@ -53,8 +53,10 @@ def read_tree(source: Source) -> tuple[Map, str]:
     return tree, path.stem.encode(errors="replace").decode()
 
 
-def read_scenario(source: Source, overrides: Overrides = (), laws: Sequence[Law] = ()) -> Scenario:
+def read_scenario(
+    source: Source, overrides: Overrides = (), plugins: Iterable[Plugin] = ()
+) -> Scenario:
     tree, name = read_tree(source)
     for override in parse_overrides(overrides):
         tree = apply_override(tree, override)
-    return build_scenario(tree, name, laws)
+    return build_scenario(tree, name, load_plugins(plugins))

@@ -37,7 +37,7 @@ def read_timing(values: Values) -> Clock:
     rows = clock.last // record_every * len(values["craft"])
     if rows > MAX_ROWS:
         raise vol.Invalid(
-            f"{rows:.3g} rows would be recorded, and the limit is {MAX_ROWS:.0e}; record less often",
+            f"{rows:.3g} rows are past the limit of {MAX_ROWS:.0e}; record less often",
             ["record_period"],
         )
     return clock

@@ -1,0 +1,91 @@
+"""Attitudes as NumPy arrays in four forms. Leading axes are batches, and broadcast."""
+
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from los_formation.errors import InputError, suggestion
+from los_formation.geometry.quaternion import from_matrix
+from los_formation.numeric.vectors import mat3
+
+Array = NDArray[np.float64]
+Form = Literal["quaternion", "matrix", "rodrigues", "mrp"]
+
+_SHAPES = {"quaternion": (4,), "matrix": (3, 3), "rodrigues": (3,), "mrp": (3,)}
+_ROUNDING = 2e-3
+
+
+def shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> Array:
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: expected an array of numbers") from error
+    if array.shape[-len(shape) :] != shape:
+        raise InputError(f"{name}: expected a shape that ends in {shape}, found {array.shape}")
+    return array
+
+
+def in_form(values: ArrayLike, form: str, name: str) -> Array:
+    if form not in _SHAPES:
+        raise InputError(f"unknown form '{form}'; {suggestion(form, _SHAPES)}")
+    return shaped(values, _SHAPES[form], name)
+
+
+def inner(a: Array, b: Array) -> Array:
+    """Keeps the last axis, so that the result scales a vector."""
+    return np.asarray((a * b).sum(axis=-1, keepdims=True))
+
+
+def hat(v: Array) -> Array:
+    return np.cross(np.eye(3), v[..., None, :])
+
+
+def times(matrix: Array, vector: Array) -> Array:
+    return (matrix @ vector[..., None])[..., 0]
+
+
+def joined(vector: Array, scalar: Array) -> Array:
+    return np.concatenate([vector, np.broadcast_to(scalar, (*vector.shape[:-1], 1))], axis=-1)
+
+
+def each(function: Callable[..., Any], signature: str, *arrays: Array) -> Array:
+    """Applies a kernel's wrapper to every item of a batch."""
+    looped = np.vectorize(lambda *items: np.array(function(*items)), [float], signature=signature)
+    return np.asarray(looped(*arrays))
+
+
+def to_quaternion(attitude: ArrayLike, form: str, name: str = "attitude") -> Array:
+    value = in_form(attitude, form, name)
+    if form == "matrix":
+        skew = np.abs(value @ value.swapaxes(-1, -2) - np.eye(3))
+        if (skew > _ROUNDING).any() or (np.linalg.det(np.nan_to_num(value)) < 0).any():
+            raise InputError(f"{name}: not a rotation matrix")
+        return each(lambda matrix: from_matrix(mat3(matrix)), "(3,3)->(4)", value)
+    size = inner(value, value)
+    if form == "rodrigues":
+        return joined(value, np.ones(1)) / np.sqrt(1 + size)
+    if form == "mrp":
+        return joined(2 * value, 1 - size) / (1 + size)
+    if (np.abs(np.sqrt(size) - 1) > _ROUNDING).any():
+        raise InputError(f"{name}: a rotation's quaternion has length 1")
+    return value / np.sqrt(size)
+
+
+def from_quaternion(q: Array, form: str) -> Array:
+    in_form(np.zeros(_SHAPES.get(form, ())), form, "to")
+    v, s = q[..., :3], q[..., 3:]
+    if form == "matrix":
+        return np.eye(3) + 2 * s[..., None] * hat(v) + 2 * hat(v) @ hat(v)
+    if form == "quaternion":
+        return q
+    divisor = s if form == "rodrigues" else 1 + s
+    if (divisor == 0).any():
+        raise InputError(f"the {form} form is singular at {180 if form == 'rodrigues' else 360}°")
+    return v / divisor
+
+
+def convert(attitude: ArrayLike, form: Form, to: Form) -> Array:
+    """The same attitude in another form. A quaternion with w < 0 gives the shadow MRP."""
+    return from_quaternion(to_quaternion(attitude, form), to)

@@ -1,0 +1,79 @@
+"""Loads users' laws from files, classes and entry points. A scenario can name no code itself."""
+
+import os
+import sys
+import types
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from los_formation.errors import InputError
+from los_formation.laws.interface import Law
+from los_formation.laws.user_law import UserLaw, adapt, describe_exception
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+ENTRY_POINT_GROUP = "los_formation.laws"
+
+Plugin = str | os.PathLike[str] | type[UserLaw]
+
+
+def load_plugins(plugins: Iterable[Plugin]) -> list[Law]:
+    if isinstance(plugins, str | os.PathLike | type):
+        plugins = [plugins]
+    return [
+        law
+        for plugin in plugins
+        for law in ([adapt(plugin)] if isinstance(plugin, type) else _laws_in_file(Path(plugin)))
+    ]
+
+
+def _laws_in_file(path: Path) -> Iterator[Law]:
+    try:
+        source = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    module = types.ModuleType(f"los_formation_plugin_{path.stem}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    try:
+        exec(compile(source, path, "exec"), vars(module))
+    except Exception as error:
+        raise InputError(
+            f"{path} cannot be loaded: {describe_exception(error, str(path))}"
+        ) from error
+    kinds = [
+        kind
+        for kind in vars(module).values()
+        if _is_law(kind) and kind.__module__ == module.__name__ and hasattr(kind, "name")
+    ]
+    if not kinds:
+        raise InputError(f"{path}: defines no subclass of los_formation.UserLaw that has a name")
+    for kind in kinds:
+        try:
+            yield adapt(kind)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+
+
+def _is_law(candidate: object) -> bool:
+    return isinstance(candidate, type) and issubclass(candidate, UserLaw)
+
+
+def installed_entry_points() -> "dict[str, EntryPoint]":
+    from importlib.metadata import entry_points
+
+    return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def load_entry_point(point: "EntryPoint") -> Law:
+    try:
+        kind = point.load()
+    except Exception as error:
+        raise InputError(
+            f"{point.value} cannot be loaded: {describe_exception(error, '')}"
+        ) from error
+    if not _is_law(kind) or getattr(kind, "name", None) != point.name:
+        raise InputError(f"{point.value} is not a UserLaw whose name is '{point.name}'")
+    return adapt(kind)

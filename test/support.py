@@ -1,0 +1,86 @@
+"""What the tests share: small scenarios, the real command, and real processes."""
+
+import contextlib
+import importlib.util
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+COMMAND = [sys.executable, str(ROOT / "scripts" / "los-formation")]
+TABLES = ("states.csv", "commands.csv", "tracking.csv", "edges.csv", "events.csv")
+
+needs_ros = pytest.mark.skipif(
+    importlib.util.find_spec("rclpy") is None, reason="ROS 2 (rclpy) is not installed"
+)
+
+
+def coasting(duration=1, **craft_keys):
+    """One uncontrolled craft, as a scenario mapping."""
+    return {
+        "format": 1,
+        "duration": duration,
+        "craft": {"a": {"inertia": [3, 2, 1.5], **craft_keys}},
+    }
+
+
+def sets(*assignments):
+    return [part for assignment in assignments for part in ("--set", assignment)]
+
+
+@contextlib.contextmanager
+def started(command, **options):
+    """A process that is killed, with all its descendants, when the block ends."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(
+        list(map(str, command)), text=True, start_new_session=True, **(pipes | options)
+    ) as process:
+        try:
+            yield process
+        finally:
+            for child in descendants(process):
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    child.kill()
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def descendants(process):
+    if process.poll() is not None:
+        return []
+    return psutil.Process(process.pid).children(recursive=True)
+
+
+def finished(command, timeout=240, **options):
+    with started(command, **options) as process:
+        out, err = process.communicate(timeout=timeout)
+    return subprocess.CompletedProcess(command, process.returncode, out, err)
+
+
+def cli(*arguments, status=0, **options):
+    """Runs los-formation to its end, and checks its exit status."""
+    result = finished([*COMMAND, *arguments], **options)
+    assert result.returncode == status, result.stdout + result.stderr
+    assert "Traceback" not in result.stderr
+    return result
+
+
+def wait_until(condition, what, timeout=120):
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(0.05)
+    return value
+
+
+def assert_same_tables(first, second):
+    """Bit for bit, which is stricter than the 1e-9 that is promised."""
+    for name in TABLES:
+        same = (first / name).read_bytes() == (second / name).read_bytes()
+        assert same, f"{name} differs between {first} and {second}"
