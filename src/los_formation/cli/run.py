@@ -35,6 +35,9 @@ if TYPE_CHECKING:
     type=float,
     help="With --ros: real seconds to wait for one step, or 0 for ever. Default: 60.",
 )
+@click.option(
+    "--paused", is_flag=True, default=None, help="With --ros: wait at t = 0 for /formation/resume."
+)
 @click.option("--processes", type=int, help="With --ros: group the nodes into this many processes.")
 @click.option(
     "--discovery",
@@ -51,11 +54,13 @@ def run_command(
     **graph: Any,
 ) -> None:
     """Fly a scenario, and write its run folder."""
-    from los_formation.cli.closing import print_closing
     from los_formation.formation.checks import finding_text, require_flyable
+    from los_formation.results.closing import closing_lines
     from los_formation.scenario.load import read_scenario
 
-    graph = {name: value for name, value in graph.items() if value is not None}
+    graph = {
+        name: value for name, value in graph.items() if value is not None and value is not False
+    }
     if graph and not ros:
         raise InputError(f"--{next(iter(graph))} needs --ros")
     scenario = read_scenario(source, overrides, plugins)
@@ -66,7 +71,8 @@ def run_command(
         folder, summary = _fly_on_graph(scenario, out, force, plugins=plugins, **graph)
     else:
         folder, summary = _fly_embedded(scenario, out, force)
-    print_closing(summary, folder)
+    for line in closing_lines(summary, folder):
+        say(line)
     if summary["status"] == "failed":
         raise RunError(summary["message"])
     if summary["status"] == "interrupted":
@@ -96,7 +102,7 @@ def _fly_on_graph(
     from los_formation.ros.supervisor import fly_graph
 
     options = plan.GraphOptions(**settings)
-    plan.require_graph_can_fly(scenario, options)
+    plan.require_graph_can_fly(scenario)
     environment = ros_environment(
         lambda: complain("note", "building the ROS messages; this is needed once")
     )

@@ -59,7 +59,8 @@ class Collector:
         plant: Plant,
         floats: Callable[[list[float]], ArrayLike] = lambda values: values,
     ) -> None:
-        self._scenario, self._plant, self._floats = scenario, plant, floats
+        self.scenario, self._plant, self._floats = scenario, plant, floats
+        self.noted: list[Event] = []  # by the runtime, for the next batch
         self._fleet = list(scenario.craft.values())
         self._scheduled_until = -1  # step
 
@@ -67,7 +68,7 @@ class Collector:
         """Empties the recorder and the log."""
         recorder, log = self._plant.recorder, self._plant.log
         entries = self._take(log.entries, log.count, events.EVENT_WIDTH).astype(int).tolist()
-        happened = self._scheduled() + [self._event(*entry) for entry in entries]
+        happened = self.noted + self._scheduled() + [self._event(*entry) for entry in entries]
         batch = Batch(
             self._take(recorder.times, recorder.count),
             self._take(recorder.craft_rows, recorder.count, len(self._fleet), recorder.craft_width),
@@ -75,6 +76,7 @@ class Collector:
             sorted(happened, key=lambda event: event.t),
         )
         recorder.count = log.count = 0
+        self.noted = []
         return batch
 
     def _take(self, values: list[float], *shape: int) -> NDArray[np.float64]:
@@ -93,9 +95,9 @@ class Collector:
     def _scheduled(self) -> list[Event]:
         """What the scenario had planned for the steps taken since the last batch."""
         clock, planned = self._plant.clock, []
-        for fault in self._scenario.values["faults"]:
+        for fault in self.scenario.values["faults"]:
             planned.append((fault, fault["craft"], "fault", fault["peer"] or "", fault["kind"]))
-        for edge, values in zip(self._scenario.edges, self._scenario.values["edges"], strict=True):
+        for edge, values in zip(self.scenario.edges, self.scenario.values["edges"], strict=True):
             for outage in edge.link["outages"]:
                 planned.append((outage, edge.craft, "outage", edge.relative_to, ""))
             for change in values["changes"]:

@@ -6,7 +6,7 @@ import os
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from los_formation.errors import InputError, suggestion
+from los_formation.errors import InputError
 from los_formation.scenario.model import Scenario
 
 RUNTIME = "ros"
@@ -21,7 +21,7 @@ class GraphOptions:
     pace: float = 0.0  # simulated seconds per real second; zero is as fast as it goes
     timeout: float = 60.0  # s of real time that the plant waits for one step; zero is for ever
     processes: int = 0  # zero: one for each node, up to MOST_PROCESSES
-    only: tuple[str, ...] = ()  # craft names and `plant`; empty is all
+    paused: bool = False  # at the start, until /formation/resume
     discovery: str = "localhost"  # or `subnet`
     plugins: tuple[str, ...] = ()
 
@@ -44,17 +44,13 @@ class Process:
         return f"/{self.nodes[0]}{more}"
 
 
-def require_graph_can_fly(scenario: Scenario, options: GraphOptions) -> None:
+def require_graph_can_fly(scenario: Scenario) -> None:
     if scenario.timing.control_every == 0:
         raise InputError(
             scenario.located(
                 ["control_period"], "continuous control is embedded only; give a period in seconds"
             )
         )
-    for name in options.only:
-        if name != PLANT and name not in scenario.craft:
-            known = [PLANT, *scenario.craft]
-            raise InputError(f"only: no craft is named '{name}'; {suggestion(name, known)}")
 
 
 def plan_processes(scenario: Scenario, folder: Path, options: GraphOptions) -> list[Process]:
@@ -62,12 +58,11 @@ def plan_processes(scenario: Scenario, folder: Path, options: GraphOptions) -> l
     nodes = [
         f"{craft.name}/{role}"
         for craft in scenario.leaders_first
-        if not options.only or craft.name in options.only
         for role in (("spacecraft",) if craft.is_external else ("spacecraft", "controller"))
     ]
-    groups = [[PLANT]] if not options.only or PLANT in options.only else []
-    count = min((options.processes or MOST_PROCESSES) - len(groups), len(nodes))
-    if count == 0 and groups:
+    groups = [[PLANT]]
+    count = min((options.processes or MOST_PROCESSES) - 1, len(nodes))
+    if count == 0:
         groups[0] += nodes
     groups += [nodes[len(nodes) * k // count : len(nodes) * (k + 1) // count] for k in range(count)]
     options = replace(options, plugins=tuple(str(Path(file).resolve()) for file in options.plugins))

@@ -1,38 +1,47 @@
 """/plant: integrates every craft in lockstep with the controllers, and writes the run folder."""
 
-import math
 import time
 from collections.abc import Sequence
 from pathlib import Path
 
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
 from los_formation.formation import monitor
+from los_formation.formation.build_guidance import build_guidance
 from los_formation.formation.build_plant import build_plant
-from los_formation.formation.collect import Collector, failure_message
+from los_formation.formation.checks import require_flyable
+from los_formation.formation.collect import Collector, Event, failure_message
 from los_formation.formation.guidance import INTACT
 from los_formation.formation.plant import needs_collecting, sample, step_with_held_decisions
 from los_formation.formation.wiring import Wiring
+from los_formation.geometry.quaternion import Quat
 from los_formation.physics.clock import is_sample_step
 from los_formation.results.folder import RunWriter
+from los_formation.results.summary import replace_file
+from los_formation.results.tables import SCENARIO_FILE
 from los_formation.ros.craft_port import CraftPort
+from los_formation.ros.diagnostics import diagnose
+from los_formation.ros.live_control import LiveControl
 from los_formation.ros.node import Finished, FormationNode, Inbox
+from los_formation.ros.pacer import Pacer
 from los_formation.ros.plan import RUNTIME, GraphOptions
 from los_formation.ros.watchdog import Watchdog
+from los_formation.scenario.amend import with_attitude_change
 from los_formation.scenario.model import Scenario
 from los_formation.wire.topics import topic
 from los_formation.wire.viewer_messages import clock_encoder, odometry_encoder
 
-_WRITE_PERIOD = 0.25  # s of real time
-_MOST_CATCHING_UP = 0.25  # s; a paced run that falls further behind does not hurry to make it up
+_SERVICE_PERIOD, _WRITE_PERIOD, _DIAGNOSTIC_PERIOD = 0.05, 0.25, 1.0  # s of real time
 
 
 class PlantNode(FormationNode):
     def __init__(self, scenario: Scenario, folder: Path, options: GraphOptions) -> None:
         super().__init__("plant")
         wiring = Wiring(scenario)
-        self._scenario, self._pace = scenario, options.pace
+        self._wiring, self._folder = wiring, folder
+        self._pacer = Pacer(scenario.timing.control_period, options.pace, options.paused)
         self._plant = plant = build_plant(wiring)
         self._collector = Collector(scenario, plant)
         self._writer = RunWriter(scenario, RUNTIME, folder)
@@ -45,25 +54,50 @@ class PlantNode(FormationNode):
             self._viewed.append((self.publisher(Odometry, topic(name, "odom")), encode))
         self._awaited: list[Inbox] = []
         self._watchdog = Watchdog(options.timeout, self.get_logger().warning)
-        self._sample_at = self._write_at = time.monotonic()
+        self._live = LiveControl(self._pacer, self._change_attitude, self._note)
+        self._diagnostics = self.publisher(DiagnosticArray, "/diagnostics")
+        self._write_at = self._serve_at = self._diagnose_at = time.monotonic()
 
     def proceed(self) -> Sequence[Inbox]:
         if self._awaited and self._has_all_answers():
             self._watchdog.answered(time.monotonic())
             self._advance()
-            period = self._plant.clock.control_period / (self._pace or math.inf)
-            self._sample_at = max(self._sample_at + period, time.monotonic() - _MOST_CATCHING_UP)
         now = time.monotonic()
-        if not self._awaited and now >= self._sample_at:
+        if now >= self._serve_at:
+            self._serve_at = now + _SERVICE_PERIOD
+            self._live.serve()
+        if not self._awaited and self._pacer.may_sample(now):
             self._publish_sample(now)
         elif self._awaited and now >= self._watchdog.repeat_at:
             self._repeat_sample(now)
         if now >= self._write_at:
             self._write_at = now + _WRITE_PERIOD
             self._writer.add(self._collector.collect())
-        due = self._watchdog.repeat_at if self._awaited else self._sample_at
-        self.wake_at = min(due, self._write_at)
+            self._diagnose(now)
+        due = self._watchdog.repeat_at if self._awaited else self._pacer.due
+        self.wake_at = min(due, self._serve_at)
         return self._awaited[-1:]
+
+    def _diagnose(self, now: float) -> None:
+        if now >= self._diagnose_at and self._diagnostics.get_subscription_count():
+            self._diagnose_at = now + _DIAGNOSTIC_PERIOD
+            figures, time = self._writer.metrics.figures(), self._plant.origin.time
+            self._diagnostics.publish(diagnose(self._wiring, figures, time, self.dropped))
+
+    def _note(self, event: str, detail: str) -> float:
+        self._collector.noted.append(Event(self._plant.origin.time, "", event, "", detail))
+        return self._plant.origin.time
+
+    def _change_attitude(self, craft: str, relative_to: str, attitude: Quat, over: float) -> float:
+        """Returns the time in s at which the change starts."""
+        plant, wiring = self._plant, self._wiring
+        now = plant.origin.time
+        scenario = with_attitude_change(wiring.scenario, craft, relative_to, attitude, now, over)
+        require_flyable(scenario)
+        replace_file(self._folder / SCENARIO_FILE, scenario.to_yaml())
+        wiring.scenario = self._collector.scenario = scenario
+        plant.guidance = build_guidance(wiring, plant.origin)
+        return now
 
     def _has_all_answers(self) -> bool:
         while self._awaited and self._awaited[-1].has_read(self._plant.clock.count):
@@ -103,10 +137,11 @@ class PlantNode(FormationNode):
 
     def close(self) -> None:
         super().close()
+        self._live.destroy_node()
         self._writer.add(self._collector.collect())
         if self._plant.outcome.status == monitor.COMPLETED:
             self._writer.finish("completed")
-        elif failure := failure_message(self._scenario, self._plant):
+        elif failure := failure_message(self._wiring.scenario, self._plant):
             self._writer.finish("failed", failure)
         else:
             reached = f"interrupted at t = {self._plant.origin.time:.9g} s"

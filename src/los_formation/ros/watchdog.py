@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from los_formation.errors import RunError
 from los_formation.laws.shared import listed
 
-_SOONEST_REPEAT, _LATEST_REPEAT = 0.1, 0.5  # s
+_SOONEST_REPEAT = 0.1  # s
 _PATIENCE = 20.0  # s of silence before it is mentioned
 
 
@@ -13,7 +13,7 @@ class Watchdog:
     def __init__(self, timeout: float, warn: Callable[[str], None]) -> None:
         self._timeout, self._warn = timeout, warn
         self._asked_at = self.repeat_at = 0.0
-        self._usual = _LATEST_REPEAT / 4  # s that a step takes when nothing is lost
+        self._usual = _SOONEST_REPEAT  # s that a step takes when nothing is lost
         self._has_repeated = self._has_warned = False
 
     def asked(self, now: float) -> None:
@@ -23,8 +23,7 @@ class Watchdog:
     def answered(self, now: float) -> None:
         # A step that needed a repeat says little of the usual, but a slow graph must be learnt.
         took = min(now - self._asked_at, 2 * self._usual)
-        if not self._has_repeated or self._usual < _LATEST_REPEAT:
-            self._usual += (took - self._usual) * (0.01 if self._has_repeated else 0.2)
+        self._usual += (took - self._usual) * (0.01 if self._has_repeated else 0.2)
 
     def _schedule(self, now: float) -> None:
         self.repeat_at = now + max(4 * self._usual, _SOONEST_REPEAT)

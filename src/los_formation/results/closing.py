@@ -1,12 +1,12 @@
 """The table that closes a run."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from los_formation.cli.output import print_table, say
 from los_formation.results.summary import Summary
+from los_formation.terminal import table_lines
 
 _MOST_ROWS = 16
 Figures = Mapping[str, Any]
@@ -30,18 +30,18 @@ def _rows(metrics: Figures) -> list[tuple[str, Figures, list[Figures]]]:
     return rows
 
 
-def print_closing(summary: Summary, folder: Path) -> None:
+def closing_lines(summary: Summary, folder: Path) -> Iterator[str]:
     metrics = summary["metrics"]
     ending = "" if summary["end_time"] is None else f" at t = {summary['end_time']:g} s"
-    say(f"{summary['name']}: {summary['status']}{ending} ({summary['runtime']})")
+    yield f"{summary['name']}: {summary['status']}{ending} ({summary['runtime']})"
     if summary["end_time"] is not None:
-        _print_figures(metrics)
+        yield from _figure_lines(metrics)
     if counts := summary["event_counts"]:
-        say("Events: " + ", ".join(f"{count} {name}" for name, count in counts.items()))
-    say(f"Results: {folder}")
+        yield "Events: " + ", ".join(f"{count} {name}" for name, count in counts.items())
+    yield f"Results: {folder}"
 
 
-def _print_figures(metrics: Figures) -> None:
+def _figure_lines(metrics: Figures) -> Iterator[str]:
     rows = _rows(metrics)
     hidden = len(rows) - _MOST_ROWS
     if hidden > 0:
@@ -64,6 +64,6 @@ def _print_figures(metrics: Figures) -> None:
             line.append(_figure(errors["final_position_error"], " m"))
             line.append(_figure(max(own["peak_force"] or 0.0 for own in craft), " N"))
         lines.append(line)
-    print_table(headings + (["Position error", "Peak force"] if moves else []), lines)
+    yield from table_lines(headings + (["Position error", "Peak force"] if moves else []), lines)
     if hidden > 0:
-        say(f"and {hidden} more with smaller errors; summary.json has them all")
+        yield f"and {hidden} more with smaller errors; summary.json has them all"

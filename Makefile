@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+DEV_READY := .venv/.dev-ready
+NO_ROS := .venv/.no-ros
+
+.PHONY: demo setup test lint bench docs
+
+demo: $(READY)
+	@if [ -e $(NO_ROS) ]; then \
+		echo "Flying embedded, not on the ROS graph: $$(cat $(NO_ROS))"; \
+		$(BIN)/los-formation run seven_craft_chain; \
+	else \
+		$(BIN)/los-formation run seven_craft_chain --ros; \
+	fi
+
+setup: $(READY)
+
+test: $(DEV_READY)
+	$(BIN)/pytest
+
+lint: $(DEV_READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(DEV_READY)
+	$(BIN)/python benchmarks/engine.py
+	$(BIN)/python benchmarks/graph.py
+
+docs: $(READY)
+	$(BIN)/python scripts/generate_reference.py docs
+
+$(READY): pyproject.toml
+	PYTHON="$(PYTHON)" sh scripts/setup.sh
+	touch $@
+
+$(DEV_READY): $(READY)
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@

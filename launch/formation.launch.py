@@ -1,0 +1,72 @@
+"""Flies a scenario as a ROS 2 graph, and ends when the run does. See docs/ros.md."""
+
+from pathlib import Path
+from typing import Any
+
+from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+
+from launch import Action, LaunchContext, LaunchDescription
+from los_formation.errors import RunError
+from los_formation.results.closing import closing_lines
+from los_formation.ros import plan
+from los_formation.ros.ending import conclude, exit_message, report_failure
+from los_formation.ros.launch_arguments import ARGUMENTS, prepare_launch
+
+
+def generate_launch_description() -> LaunchDescription:
+    declarations = [
+        DeclareLaunchArgument(name, default_value=default, description=description)
+        for name, (default, description) in ARGUMENTS.items()
+    ]
+    return LaunchDescription([*declarations, OpaqueFunction(function=_start)])
+
+
+def _start(context: LaunchContext) -> list[Action]:
+    run = prepare_launch({name: context.launch_configurations[name] for name in ARGUMENTS})
+    actions: list[Action] = [LogInfo(msg=f"warning: {warning}") for warning in run.warnings]
+    environment = plan.node_environment(run.options)
+    for process in run.processes:
+        actions.append(
+            Node(
+                package="los_formation",
+                executable="nodes",
+                exec_name=process.nodes[0].replace("/", "."),
+                arguments=list(process.arguments),
+                additional_env=environment,
+                output="screen",
+                on_exit=_on_exit(process, run.folder),
+            )
+        )
+    if run.rviz_configuration:
+        actions.append(
+            Node(
+                package="rviz2",
+                executable="rviz2",
+                arguments=["-d", str(run.rviz_configuration)],
+                parameters=[{"use_sim_time": True}],
+                additional_env=environment,
+            )
+        )
+    return actions
+
+
+def _on_exit(process: plan.Process, folder: Path) -> Any:
+    def handle(event: Any, context: LaunchContext) -> list[Action]:
+        is_plant = plan.PLANT in process.nodes
+        if not context.is_shutdown and (event.returncode != 0 or not is_plant):
+            report_failure(folder, exit_message(process.name, event.returncode))
+        actions: list[Action] = []
+        if is_plant:
+            summary = conclude(folder, interrupted=context.is_shutdown)
+            actions += [LogInfo(msg=line) for line in closing_lines(summary, folder)]
+            if summary["status"] == "failed":
+                actions.append(OpaqueFunction(function=_fail, args=[summary["message"]]))
+        return actions if context.is_shutdown else [*actions, Shutdown(reason="the run has ended")]
+
+    return handle
+
+
+def _fail(context: LaunchContext, message: str) -> None:
+    """An exception is the only way to make launch exit with status 1."""
+    raise RunError(message)

@@ -1,0 +1,77 @@
+"""The launch file's arguments, and the run that they ask for. Nothing here needs `launch`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from los_formation.errors import InputError
+from los_formation.formation.checks import finding_text, require_flyable
+from los_formation.locations import data_path
+from los_formation.results.folder import create_run_folder
+from los_formation.ros import plan
+from los_formation.scenario.load import read_scenario
+
+# By name: the default, and the description.
+ARGUMENTS = {
+    "scenario": ("seven_craft_chain", "A path, or a shipped scenario's name."),
+    "set": ("", "Overrides of the form KEY.PATH=VALUE, with semicolons between them."),
+    "plugin": ("", "Python files that define your own laws, with semicolons between them."),
+    "out": ("", "The run folder. Default: a new one under runs/."),
+    "force": ("false", "Overwrite an earlier run in that folder."),
+    "rviz": ("false", "Open RViz 2."),
+    "pace": ("", "Simulated seconds per real second; 0 is no limit. Default: 1 with RViz, else 0."),
+    "paused": ("false", "Wait at t = 0 for /formation/resume."),
+    "timeout": ("60", "Real seconds to wait for one step; 0 is for ever."),
+    "processes": ("0", "Group the nodes into this many processes; 0 is one for each."),
+    "discovery": ("localhost", "How far the graph can be reached: localhost or subnet."),
+}
+
+
+@dataclass(frozen=True)
+class LaunchedRun:
+    folder: Path
+    options: plan.GraphOptions
+    processes: list[plan.Process]
+    warnings: list[str]
+    rviz_configuration: Path | None
+
+
+def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
+    """Checks everything, and only then makes the run folder."""
+
+    def flag(name: str) -> bool:
+        if given[name].lower() not in ("true", "false", "1", "0"):
+            raise InputError(f"{name}: expected true or false, found '{given[name]}'")
+        return given[name].lower() in ("true", "1")
+
+    def number(name: str) -> float:
+        try:
+            return float(given[name])
+        except ValueError as error:
+            raise InputError(f"{name}: expected a number, found '{given[name]}'") from error
+
+    def listed(name: str) -> tuple[str, ...]:
+        return tuple(filter(None, (part.strip() for part in given[name].split(";"))))
+
+    rviz, force = flag("rviz"), flag("force")
+    if not number("processes").is_integer():
+        raise InputError(f"processes: expected a whole number, found '{given['processes']}'")
+    options = plan.GraphOptions(
+        pace=number("pace") if given["pace"] else float(rviz),
+        paused=flag("paused"),
+        timeout=number("timeout"),
+        processes=int(number("processes")),
+        discovery=given["discovery"],
+        plugins=listed("plugin"),
+    )
+    scenario = read_scenario(given["scenario"], listed("set"), options.plugins)
+    plan.require_graph_can_fly(scenario)
+    findings = require_flyable(scenario)
+    folder = create_run_folder(scenario, plan.RUNTIME, given["out"] or None, force)
+    return LaunchedRun(
+        folder,
+        options,
+        plan.plan_processes(scenario, folder, options),
+        [finding_text(scenario, finding) for finding in findings if finding.level == "warning"],
+        data_path("config/formation.rviz") if rviz else None,
+    )
