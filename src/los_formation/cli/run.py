@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 @click.option("--force", is_flag=True, help="Overwrite an earlier run in that folder.")
 @set_option
 @plugin_option
+@click.option("--no-report", is_flag=True, help="Do not write report.html.")
 @click.option("--ros", is_flag=True, help="Fly as a ROS 2 graph, in lockstep.")
 @click.option(
     "--domain", type=click.IntRange(0, 232), help="With --ros: the ROS domain. Default: a free one."
@@ -50,6 +51,7 @@ def run_command(
     force: bool,
     overrides: tuple[str, ...],
     plugins: tuple[str, ...],
+    no_report: bool,
     ros: bool,
     **graph: Any,
 ) -> None:

@@ -18,6 +18,7 @@ ARGUMENTS = {
     "plugin": ("", "Python files that define your own laws, with semicolons between them."),
     "out": ("", "The run folder. Default: a new one under runs/."),
     "force": ("false", "Overwrite an earlier run in that folder."),
+    "report": ("true", "Write report.html when the run ends."),
     "rviz": ("false", "Open RViz 2."),
     "pace": ("", "Simulated seconds per real second; 0 is no limit. Default: 1 with RViz, else 0."),
     "paused": ("false", "Wait at t = 0 for /formation/resume."),
@@ -34,6 +35,7 @@ class LaunchedRun:
     processes: list[plan.Process]
     warnings: list[str]
     rviz_configuration: Path | None
+    wants_report: bool
 
 
 def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
@@ -53,7 +55,7 @@ def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
     def listed(name: str) -> tuple[str, ...]:
         return tuple(filter(None, (part.strip() for part in given[name].split(";"))))
 
-    rviz, force = flag("rviz"), flag("force")
+    rviz, force, report = flag("rviz"), flag("force"), flag("report")
     if not number("processes").is_integer():
         raise InputError(f"processes: expected a whole number, found '{given['processes']}'")
     options = plan.GraphOptions(
@@ -74,4 +76,5 @@ def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
         plan.plan_processes(scenario, folder, options),
         [finding_text(scenario, finding) for finding in findings if finding.level == "warning"],
         data_path("config/formation.rviz") if rviz else None,
+        report,
     )
