@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(los_formation_msgs)
 
 find_package(ament_cmake REQUIRED)
@@ -7,13 +7,13 @@ find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
-include(cmake/repair_wheel_includes.cmake)
-repair_wheel_includes(builtin_interfaces geometry_msgs service_msgs std_msgs)
-
 file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )
+
+include(cmake/repair_wheel_includes.cmake)
+repair_wheel_includes()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -2,11 +2,9 @@
 # on a folder that does not exist. Python's and NumPy's headers are found again anyway.
 # With ROS from its own packages, this changes nothing.
 function(repair_wheel_includes)
-  foreach(package IN LISTS ARGN)
-    set(target ${package}::${package}__rosidl_generator_py)
-    if(NOT TARGET ${target})
-      continue()
-    endif()
+  get_directory_property(targets IMPORTED_TARGETS)
+  list(FILTER targets INCLUDE REGEX "__rosidl_generator_py$")
+  foreach(target IN LISTS targets)
     get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
     set(kept "")
     foreach(folder IN LISTS folders)
