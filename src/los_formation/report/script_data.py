@@ -1,0 +1,97 @@
+"""What the page's scripts draw, as JSON with its arrays in base64."""
+
+import base64
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from los_formation.report import craft_model
+from los_formation.report.charts import Chart, Line
+from los_formation.report.colours import BODY_AXES, ERROR_SCALE
+from los_formation.report.decimate import peak_indices
+from los_formation.report.stage import spread_rows, stage_of
+from los_formation.report.subject import Subject
+from los_formation.report.wording import legible, length
+
+_MOST_LINE_POINTS, _FEWEST_LINE_POINTS = 2000, 16
+_MOST_FRAMES = 1500
+
+MODEL = {
+    "faces": [face._asdict() for face in craft_model.FACES],
+    "outline": craft_model.OUTLINE,
+    "bus": craft_model.BUS,
+    "axisLength": craft_model.AXIS_LENGTH,
+    "nameHeight": craft_model.NAME_HEIGHT,
+    "axisColours": BODY_AXES,
+    "errorScale": ERROR_SCALE,
+}
+
+
+def _packed(values: ArrayLike, dtype: str = "<f4") -> str:
+    return base64.b64encode(np.asarray(values).astype(dtype).tobytes()).decode("ascii")
+
+
+def plot_data(views: Sequence[Chart], points: int) -> list[dict[str, Any]]:
+    """The views of one plot, in about that many points."""
+    share = points // sum(len(chart.lines) for chart in views)
+    most = min(max(share, _FEWEST_LINE_POINTS), _MOST_LINE_POINTS)
+    return [
+        {
+            "key": chart.key,
+            "unit": chart.unit,
+            "isLog": chart.is_log,
+            "limit": chart.limit,
+            "eventTimes": chart.event_times,
+            "lines": [_line_data(line, most, chart.is_log) for line in chart.lines],
+        }
+        for chart in views
+    ]
+
+
+def _line_data(line: Line, most: int, is_log: bool) -> dict[str, Any]:
+    kept = peak_indices(line.values, most)
+    values = line.values[kept]
+    finite = values[np.isfinite(values)]
+    # Single precision holds millimetres on a 450 km baseline only as offsets from it.
+    offset = float(np.median(finite)) if len(finite) and not is_log else 0.0
+    return {
+        "label": line.label,
+        "colour": line.colour,
+        "isDashed": line.is_dashed,
+        "isBound": line.is_bound,
+        "t": _packed(line.t[kept]),
+        "offset": offset,
+        "values": _packed(values - offset),
+    }
+
+
+def replay_data(subject: Subject, poses: int) -> dict[str, Any]:
+    """With about that many poses of craft, over all frames."""
+    run = subject.run
+    frames = min(poses // len(run.craft), _MOST_FRAMES)
+    stage = stage_of(subject, spread_rows(len(run.t) - 1, frames))
+    arrays = {
+        "position": stage.position,
+        "attitude": stage.attitude,
+        "commandedAttitude": stage.commanded_attitude,
+        "commandedDirection": stage.commanded_direction,
+        "earth": stage.earth,
+    }
+    grid = None
+    if stage.unit:
+        grid = {"step": stage.grid_step / stage.unit, "label": length(stage.grid_step)}
+    return {
+        "names": [legible(name) for name in run.craft],
+        "boresights": [subject.boresight(name) for name in run.craft],
+        "t": stage.t.tolist(),
+        "arrays": {name: _packed(a) for name, a in arrays.items() if not np.isnan(a).all()},
+        "edges": stage.edges,
+        "edgeShade": _packed(stage.edge_shade, "u1"),
+        "sightLines": stage.sight_lines,
+        "craftSize": stage.craft_size,
+        "grid": grid,
+        "azimuth": stage.azimuth,
+        "elevation": stage.elevation,
+    }

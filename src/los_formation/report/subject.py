@@ -1,0 +1,122 @@
+"""A run that is being reported, with the few facts that come from its scenario.
+
+The scenario is read only as a tree: loading it would need the plugin that defined its law.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import voluptuous as vol
+
+from los_formation.errors import InputError
+from los_formation.notation.fields import Direction
+from los_formation.notation.yaml_io import parse_yaml
+from los_formation.report.wording import legible
+from los_formation.results.reader import open_run
+from los_formation.results.run import Run
+from los_formation.results.tables import SCENARIO_FILE, SUMMARY_FILE
+
+_DEFAULT_BORESIGHT = (0.0, 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Subject:
+    label: str  # tells it from the other runs on the page
+    folder: Path
+    run: Run
+    scenario: Any
+
+    @property
+    def metrics(self) -> Mapping[str, Any]:
+        metrics: Mapping[str, Any] = self.run.summary["metrics"]
+        return metrics
+
+    def figure(self, key: str, among: Any = None) -> float | None:
+        """One of the summary's metrics, or of a craft's or an edge's among them."""
+        source = self.metrics if among is None else among
+        value = source.get(key, "missing") if isinstance(source, dict) else "missing"
+        if value is None:
+            return None
+        if not isinstance(value, int | float) or not math.isfinite(value):
+            raise InputError(f"{self.folder / SUMMARY_FILE}: damaged: {key} is not a number")
+        return float(value)
+
+    def limit(self, key: str) -> float:
+        """`settling_angle` in rad, or `settling_distance` in m."""
+        value = self.figure(key)
+        if value is None or value <= 0:
+            raise InputError(f"{self.folder / SUMMARY_FILE}: damaged: {key} is not above zero")
+        return value
+
+    @property
+    def commanded_craft(self) -> list[int]:
+        """The craft whose errors are not already those of an edge."""
+        on_edges = {name for edge in self.run.edges for name in edge}
+        return [
+            index
+            for index, (name, own) in enumerate(self.metrics["craft"].items())
+            if name not in on_edges or _entry(own, "has_own_command")
+        ]
+
+    @property
+    def description(self) -> str:
+        return legible(_entry(self.scenario, "description") or "", 2000)
+
+    @property
+    def is_in_orbit(self) -> bool:
+        return _entry(self.scenario, "orbit") is not None
+
+    @property
+    def laws(self) -> list[str]:
+        return list(
+            dict.fromkeys(legible(self._control(n, "law") or "none") for n in self.run.craft)
+        )
+
+    def third(self, edge: int) -> str:
+        """What both ends of an edge also look at: a craft's name, or the kind of thing."""
+        third = _entry(self.scenario, "edges", edge, "third")
+        return legible(" ".join(third) if isinstance(third, dict) else third or "")
+
+    def boresight(self, craft: str) -> Sequence[float]:
+        """The unit body vector that follows a commanded direction."""
+        given = self._control(craft, "boresight")
+        try:
+            return _DEFAULT_BORESIGHT if given is None else tuple(Direction()(given))
+        except vol.Invalid:  # A user's law may mean something else by this key.
+            return _DEFAULT_BORESIGHT
+
+    def _control(self, craft: str, key: str) -> Any:
+        own = _entry(self.scenario, "craft", craft, "control", key)
+        return _entry(self.scenario, "control", key) if own is None else own
+
+
+def _entry(node: Any, *path: str | int) -> Any:
+    for key in path:
+        try:
+            node = node[key]
+        except (LookupError, TypeError):
+            return None
+    return node
+
+
+def open_subjects(folders: Sequence[Path]) -> list[Subject]:
+    """Labelled by scenario name if those differ, else by folder name, else by path."""
+    runs = [open_run(folder) for folder in folders]
+    labellings = (
+        [run.summary["name"] for run in runs],
+        [folder.resolve().name for folder in folders],
+        [str(folder) for folder in folders],
+    )
+    labels = next((names for names in labellings if len(set(names)) == len(runs)), None)
+    if labels is None:
+        twice = next(folder for folder in folders if folders.count(folder) > 1)
+        raise InputError(f"{twice}: given twice; name each run once")
+    return [
+        Subject(
+            legible(label), folder, run, parse_yaml(run.scenario_yaml, str(folder / SCENARIO_FILE))
+        )
+        for label, folder, run in zip(labels, folders, runs, strict=True)
+    ]
