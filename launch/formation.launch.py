@@ -35,7 +35,7 @@ def _start(context: LaunchContext) -> list[Action]:
                 arguments=list(process.arguments),
                 additional_env=environment,
                 output="screen",
-                on_exit=_on_exit(process, run.folder),
+                on_exit=_on_exit(process, run.folder, run.wants_report),
             )
         )
     if run.rviz_configuration:
@@ -51,8 +51,15 @@ def _start(context: LaunchContext) -> list[Action]:
     return actions
 
 
-def _on_exit(process: plan.Process, folder: Path) -> Any:
+def _on_exit(process: plan.Process, folder: Path, wants_report: bool) -> Any:
     def handle(event: Any, context: LaunchContext) -> list[Action]:
+        if not process.is_needed:
+            warning = f"warning: {exit_message(process.name, event.returncode)}"
+            return (
+                []
+                if context.is_shutdown
+                else [LogInfo(msg=f"{warning}; the run goes on without it")]
+            )
         is_plant = plan.PLANT in process.nodes
         if not context.is_shutdown and (event.returncode != 0 or not is_plant):
             report_failure(folder, exit_message(process.name, event.returncode))
@@ -60,11 +67,22 @@ def _on_exit(process: plan.Process, folder: Path) -> Any:
         if is_plant:
             summary = conclude(folder, interrupted=context.is_shutdown)
             actions += [LogInfo(msg=line) for line in closing_lines(summary, folder)]
+            if wants_report:
+                actions.append(LogInfo(msg=_report(folder)))
             if summary["status"] == "failed":
                 actions.append(OpaqueFunction(function=_fail, args=[summary["message"]]))
         return actions if context.is_shutdown else [*actions, Shutdown(reason="the run has ended")]
 
     return handle
+
+
+def _report(folder: Path) -> str:
+    try:
+        from los_formation.report import write_report
+
+        return f"Report: {write_report(folder)}"
+    except Exception as error:  # whatever the cause, the run's own results and status stand
+        return f"warning: no report was written: {error}"
 
 
 def _fail(context: LaunchContext, message: str) -> None:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import shlex
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 @click.option("--force", is_flag=True, help="Overwrite an earlier run in that folder.")
 @set_option
 @plugin_option
+@click.option("--bag", is_flag=True, help="Also write a rosbag2 bag, in the run folder's bag/.")
 @click.option("--no-report", is_flag=True, help="Do not write report.html.")
 @click.option("--ros", is_flag=True, help="Fly as a ROS 2 graph, in lockstep.")
 @click.option(
@@ -51,11 +54,13 @@ def run_command(
     force: bool,
     overrides: tuple[str, ...],
     plugins: tuple[str, ...],
+    bag: bool,
     no_report: bool,
     ros: bool,
     **graph: Any,
 ) -> None:
     """Fly a scenario, and write its run folder."""
+    from los_formation.bag.availability import require_rosbags
     from los_formation.formation.checks import finding_text, require_flyable
     from los_formation.results.closing import closing_lines
     from los_formation.scenario.load import read_scenario
@@ -65,23 +70,40 @@ def run_command(
     }
     if graph and not ros:
         raise InputError(f"--{next(iter(graph))} needs --ros")
+    if bag:
+        require_rosbags()
     scenario = read_scenario(source, overrides, plugins)
     for finding in require_flyable(scenario):
         if finding.level == "warning":
             complain(finding.level, finding_text(scenario, finding))
     if ros:
-        folder, summary = _fly_on_graph(scenario, out, force, plugins=plugins, **graph)
+        folder, summary = _fly_on_graph(scenario, out, force, plugins=plugins, bag=bag, **graph)
     else:
-        folder, summary = _fly_embedded(scenario, out, force)
+        folder, summary = _fly_embedded(scenario, out, force, bag)
     for line in closing_lines(summary, folder):
         say(line)
+    if not no_report:
+        _report(folder)
     if summary["status"] == "failed":
         raise RunError(summary["message"])
     if summary["status"] == "interrupted":
         raise click.Abort
 
 
-def _fly_embedded(scenario: Scenario, out: str | None, force: bool) -> tuple[Path, Summary]:
+def _report(folder: Path) -> None:
+    try:
+        from los_formation.report import write_report
+
+        path = write_report(folder)
+    except Exception as error:  # whatever the cause, the run's own results and status stand
+        complain("warning", f"no report was written: {error}")
+    else:
+        say(f"Report: {path}")
+
+
+def _fly_embedded(
+    scenario: Scenario, out: str | None, force: bool, bag: bool
+) -> tuple[Path, Summary]:
     from los_formation.engine.embedded import require_embeddable, why_not_compiled
     from los_formation.engine.runner import RUNTIME, fly_embedded
     from los_formation.results.folder import create_run_folder
@@ -91,7 +113,7 @@ def _fly_embedded(scenario: Scenario, out: str | None, force: bool) -> tuple[Pat
         complain("note", f"running uncompiled, and so slowly: {reason}")
     folder = create_run_folder(scenario, RUNTIME, out, force)
     with progress_bar("Compiling (the first time only)", scenario.duration) as show:
-        return folder, fly_embedded(scenario, folder, lambda _, time: show(time))
+        return folder, fly_embedded(scenario, folder, lambda _, time: show(time), bag)
 
 
 def _fly_on_graph(
@@ -102,6 +124,7 @@ def _fly_on_graph(
     from los_formation.ros.domain import free_domain
     from los_formation.ros.interfaces import ros_environment
     from los_formation.ros.supervisor import fly_graph
+    from los_formation.scene.rviz_view import write_rviz_view
 
     options = plan.GraphOptions(**settings)
     plan.require_graph_can_fly(scenario)
@@ -112,7 +135,16 @@ def _fly_on_graph(
     processes = plan.plan_processes(scenario, folder, options)
     with free_domain() if domain is None else nullcontext(domain) as domain_id:
         say(f"ROS graph: {len(processes)} processes, ROS_DOMAIN_ID={domain_id}")
+        if options.pace or options.paused:
+            view = shlex.quote(str(write_rviz_view(scenario, folder)))
+            say(f"To watch it, run rviz2 -d {view} in that domain")
         environment |= plan.node_environment(options) | {"ROS_DOMAIN_ID": str(domain_id)}
         with progress_bar("Starting the nodes", scenario.duration) as show:
-            summary = fly_graph(processes, folder, environment, lambda: show(time_reached(folder)))
+            summary = fly_graph(
+                processes,
+                folder,
+                environment,
+                lambda: show(time_reached(folder)),
+                partial(complain, "warning"),
+            )
     return folder, summary

@@ -3,7 +3,9 @@
 import ctypes
 import importlib.util
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from los_formation.engine.flight import Flight, LawState, fly
 from los_formation.engine.image import Image
@@ -12,12 +14,17 @@ from los_formation.formation import monitor
 from los_formation.formation.build_agent import build_agent
 from los_formation.formation.build_plant import build_plant
 from los_formation.formation.collect import Batch, Collector, failure_message
+from los_formation.formation.plant import needs_collecting
 from los_formation.formation.wiring import Wiring
 from los_formation.physics.clock import time_at
 from los_formation.scenario.model import Scenario
 
+if TYPE_CHECKING:
+    from los_formation.bag.recorder import BagRecorder
+
 # Craft-steps between two looks at the keyboard and the progress bar: about 0.1 s either way.
 _COMPILED_WORK, _PLAIN_WORK = 200_000, 1_000
+_BAGGED_WORK = 500  # likewise, in craft-instants written to a bag
 
 
 def why_not_compiled(scenario: Scenario) -> str | None:
@@ -44,7 +51,7 @@ class EmbeddedRun:
     """Making one compiles what is not yet in the cache."""
 
     def __init__(self, scenario: Scenario, compiled: bool) -> None:
-        wiring = Wiring(scenario)
+        self._wiring = wiring = Wiring(scenario)
         self._scenario, self._plant = scenario, build_plant(wiring)
         agents = [build_agent(wiring, craft.name) for craft in scenario.leaders_first]
         law_states = [
@@ -55,6 +62,7 @@ class EmbeddedRun:
         work = _COMPILED_WORK if compiled else _PLAIN_WORK
         self._flight = Flight(self._plant, agents, law_states, max(work // len(agents), 1))
         self._image: Image | None = None
+        self._bag: BagRecorder | None = None
         self._collector = Collector(scenario, self._plant)
         if compiled:
             from los_formation.engine.compiler import address_of
@@ -68,11 +76,36 @@ class EmbeddedRun:
         """s"""
         return time_at(self._plant.clock, self._plant.clock.count)
 
+    def open_bag(self, folder: Path) -> "BagRecorder":
+        """From now on the run is also written to a bag in that run folder. The caller closes it."""
+        from los_formation.bag.recorder import BagRecorder
+        from los_formation.bag.signals import onboard_signals
+
+        plant, fleet = self._plant, [agent.craft for agent in self._flight.agents]
+        onboard = [
+            signal
+            for spec, craft in zip(self._scenario.leaders_first, fleet, strict=True)
+            for signal in onboard_signals(self._wiring, spec.name, craft)
+        ]
+        self._state_followers: list[Callable[[], None]] = []
+        self._signal_followers: list[Callable[[], None]] = []
+        if image := self._image:
+            self._state_followers += (
+                image.follower([plant.origin]),
+                image.follower(plant.bodies, "state"),
+            )
+            self._signal_followers.append(image.follower(fleet))
+        self._bag = BagRecorder(folder, self._wiring, plant, onboard)
+        return self._bag
+
     def batches(self) -> Iterator[Batch]:
         """The run's rows as they come. After the last, raises RunError if the run stopped early."""
         while self._plant.outcome.status == monitor.FLYING:
             try:
-                self._advance()
+                if self._bag:
+                    self._advance_beside(self._bag)
+                else:
+                    self._advance()
             except RunError:
                 yield self._collector.collect()
                 raise
@@ -80,13 +113,30 @@ class EmbeddedRun:
         if message := failure_message(self._scenario, self._plant):
             raise RunError(message)
 
+    def _advance_beside(self, bag: "BagRecorder") -> None:
+        """Takes alone each step that the bag must see, and those between them in one call."""
+        plant, flight = self._plant, self._flight
+        most_steps = flight.steps_per_call
+        for _ in range(max(_BAGGED_WORK // len(flight.agents), 1)):
+            unseen = bag.steps_to_next()
+            bag.before_step()
+            flight.steps_per_call = min(unseen or 1, most_steps)
+            self._advance()
+            for follow in self._state_followers + ([] if unseen else self._signal_followers):
+                follow()
+            bag.after_step()
+            is_over = plant.outcome.status != monitor.FLYING
+            if is_over or needs_collecting(plant) or unseen >= most_steps:
+                break
+        flight.steps_per_call = most_steps
+
     def _advance(self) -> None:
         plant = self._plant
         if self._image is None:
             fly(self._flight)
             return
-        self._image.push(plant.recorder)
-        self._image.push(plant.log)
+        for pushed in (self._flight, plant.recorder, plant.log):
+            self._image.push(pushed)
         self._fly(self._image.address)
         for record in (plant.clock, plant.outcome, plant.recorder, plant.log):
             self._image.pull(record)

@@ -3,7 +3,7 @@
 import functools
 import typing
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,43 @@ class Image:
         for name, memory, index, kind in self._numbers(record):
             setattr(record, name, kind(memory[index]))
 
+    def follower(self, roots: Iterable[object], only: str | None = None) -> Callable[[], None]:
+        """What brings these records back to Python whole, with all that they lead to.
+
+        With `only`, it brings back just that field of each.
+        """
+        floats, integers = self._floats.data, self._integers.data
+        fields: list[tuple[object, str, _Reader]] = []
+        lists: list[tuple[list[float], NDArray[np.float64]]] = []
+        waiting, seen = list(roots), set()
+        while waiting:
+            item = waiting.pop()
+            if item is None or id(item) in seen:
+                continue
+            seen.add(id(item))
+            if isinstance(item, list):
+                if item and isinstance(item[0], float | int):
+                    lists.append((item, self.floats(item)))
+                else:
+                    waiting += item
+                continue
+            for name, (kind, offset) in slots(item.__class__).items():
+                if only not in (None, name) or typing.get_origin(kind) is Callable:
+                    continue
+                if kind in (float, int, bool) or is_value_tuple(kind):
+                    word = self._offsets[id(item)] + offset
+                    fields.append((item, name, _reader(kind, word, floats, integers)))
+                else:
+                    waiting.append(getattr(item, name))
+
+        def follow() -> None:
+            for record, name, read in fields:
+                setattr(record, name, read())
+            for values, view in lists:
+                values[:] = view.tolist()
+
+        return follow
+
     def push(self, record: object) -> None:
         for name, memory, index, _ in self._numbers(record):
             memory[index] = getattr(record, name)
@@ -49,6 +86,22 @@ class Image:
             for name, (kind, offset) in slots(record.__class__).items()
             if kind in (float, int, bool)
         ]
+
+
+_Reader = Callable[[], Any]
+
+
+def _reader(kind: Any, word: int, floats: memoryview, integers: memoryview) -> _Reader:
+    if not is_value_tuple(kind):
+        memory = floats if kind is float else integers
+        return lambda: kind(memory[word])
+    if members(kind) == [float] * words_in(kind):
+        return functools.partial(tuple.__new__, kind, floats[word : word + words_in(kind)])
+    readers = []
+    for member in members(kind):
+        readers.append(_reader(member, word, floats, integers))
+        word += words_in(member)
+    return lambda: kind(*[read() for read in readers])
 
 
 class _Packer:

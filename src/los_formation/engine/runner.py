@@ -1,6 +1,7 @@
 """Flies a scenario embedded, from start to summary."""
 
 from collections.abc import Callable
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 from los_formation.engine.embedded import EmbeddedRun, why_not_compiled
@@ -15,18 +16,22 @@ RUNTIME = "embedded"
 
 
 def fly_embedded(
-    scenario: Scenario, folder: Path | None, on_batch: Callable[[Batch, float], None]
+    scenario: Scenario,
+    folder: Path | None,
+    on_batch: Callable[[Batch, float], None],
+    bag: bool = False,
 ) -> Summary:
     """`on_batch` is also given the time reached, in s. A failure or Ctrl-C is in the summary."""
     writer = RunWriter(scenario, RUNTIME, folder)
     with deferred_interrupts() as interrupted:
         run = EmbeddedRun(scenario, compiled=why_not_compiled(scenario) is None)
         try:
-            for batch in run.batches():
-                writer.add(batch)
-                on_batch(batch, run.time)
-                if interrupted.is_set():
-                    return writer.finish("interrupted", f"interrupted at t = {run.time:.9g} s")
+            with closing(run.open_bag(folder)) if bag and folder else nullcontext():
+                for batch in run.batches():
+                    writer.add(batch)
+                    on_batch(batch, run.time)
+                    if interrupted.is_set():
+                        return writer.finish("interrupted", f"interrupted at t = {run.time:.9g} s")
         except RunError as error:
             return writer.finish("failed", str(error))
         return writer.finish("completed")

@@ -1,4 +1,4 @@
-"""Makes `los_formation_msgs` importable, by building it once where colcon has not.
+"""Makes `los_formation_msgs` and `tf2_msgs` importable, by building once those that are missing.
 
 Nothing here imports ROS. Built libraries load only in a process that starts with the environment
 that `ros_environment` returns.
@@ -13,17 +13,21 @@ import subprocess
 import sys
 import sysconfig
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from filelock import FileLock
 
 from los_formation.errors import RunError
-from los_formation.locations import cache_folder, data_path
+from los_formation.locations import PACKAGE, cache_folder, data_path
 
 Environment = dict[str, str]
 
 # By package name: its source folder. Each is built only if it cannot be imported.
-_PACKAGES = {"los_formation_msgs": "src/los_formation_msgs"}
+_PACKAGES = {
+    "los_formation_msgs": data_path("src/los_formation_msgs"),
+    "tf2_msgs": PACKAGE / "ros" / "tf2_msgs_fallback",
+}
 _COMPLETE = "complete"
 
 
@@ -47,13 +51,21 @@ def ros_environment(on_build: Callable[[], None] = lambda: None) -> Environment:
     if reason := why_no_ros():
         raise RunError(reason)
     environment = dict(os.environ)
-    for package, source in _PACKAGES.items():
-        if not _is_importable(package):
-            prefix = _built(package, data_path(source), on_build)
-            (site,) = prefix.glob(f"**/{package}/__init__.py")
-            _prepend(environment, "PYTHONPATH", site.parents[1])
-            _prepend(environment, "LD_LIBRARY_PATH", prefix / "lib")
-            _prepend(environment, "AMENT_PREFIX_PATH", prefix)
+    folders = {
+        package: cache_folder() / "interfaces" / f"{package}-{_fingerprint(source)}"
+        for package, source in _PACKAGES.items()
+        if not _is_importable(package)
+    }
+    if not all((folder / _COMPLETE).exists() for folder in folders.values()):
+        on_build()
+        with ThreadPoolExecutor() as pool:  # side by side, since much of a build uses one core
+            list(pool.map(_build_once, folders, folders.values()))
+    for package, folder in folders.items():
+        prefix = folder / "install"
+        (site,) = prefix.glob(f"**/{package}/__init__.py")
+        _prepend(environment, "PYTHONPATH", site.parents[1])
+        _prepend(environment, "LD_LIBRARY_PATH", prefix / "lib")
+        _prepend(environment, "AMENT_PREFIX_PATH", prefix)
     return environment
 
 
@@ -74,24 +86,20 @@ def _fingerprint(source: Path) -> str:
     return digest.hexdigest()[:16]
 
 
-def _built(package: str, source: Path, on_build: Callable[[], None]) -> Path:
-    """The install prefix. A build counts only once it is marked, so a broken one is redone."""
-    folder = cache_folder() / "interfaces" / f"{package}-{_fingerprint(source)}"
-    if not (folder / _COMPLETE).exists():
-        on_build()
-        try:
-            folder.parent.mkdir(parents=True, exist_ok=True)
-            with FileLock(f"{folder}.lock"):
-                if not (folder / _COMPLETE).exists():
-                    shutil.rmtree(folder, ignore_errors=True)
-                    _build(source, folder)
-                    (folder / _COMPLETE).touch()
-        except OSError as error:
-            raise RunError(
-                f"cannot build {package} in {folder}: {error.strerror}; "
-                "set XDG_CACHE_HOME to a folder that you can write to"
-            ) from error
-    return folder / "install"
+def _build_once(package: str, folder: Path) -> None:
+    """A build counts only once it is marked, so a broken one is redone."""
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(f"{folder}.lock"):
+            if not (folder / _COMPLETE).exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                _build(_PACKAGES[package], folder)
+                (folder / _COMPLETE).touch()
+    except OSError as error:
+        raise RunError(
+            f"cannot build {package} in {folder}: {error.strerror}; "
+            "set XDG_CACHE_HOME to a folder that you can write to"
+        ) from error
 
 
 def build_environment() -> Environment:
@@ -122,6 +130,7 @@ def _build(source: Path, folder: Path) -> None:
         "CMAKE_INSTALL_PREFIX": folder / "install",
         "Python3_EXECUTABLE": sys.executable,
         "BUILD_TESTING": "OFF",
+        "LOS_FORMATION_MSGS_SOURCE": _PACKAGES["los_formation_msgs"],
     }
     steps: list[list[str | Path]] = [
         [

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from los_formation.bag.availability import require_rosbags
 from los_formation.errors import InputError
 from los_formation.formation.checks import finding_text, require_flyable
-from los_formation.locations import data_path
 from los_formation.results.folder import create_run_folder
 from los_formation.ros import plan
 from los_formation.scenario.load import read_scenario
+from los_formation.scene.rviz_view import write_rviz_view
 
 # By name: the default, and the description.
 ARGUMENTS = {
@@ -18,6 +19,7 @@ ARGUMENTS = {
     "plugin": ("", "Python files that define your own laws, with semicolons between them."),
     "out": ("", "The run folder. Default: a new one under runs/."),
     "force": ("false", "Overwrite an earlier run in that folder."),
+    "bag": ("false", "Also write a rosbag2 bag, in the run folder's bag/."),
     "report": ("true", "Write report.html when the run ends."),
     "rviz": ("false", "Open RViz 2."),
     "pace": ("", "Simulated seconds per real second; 0 is no limit. Default: 1 with RViz, else 0."),
@@ -65,7 +67,10 @@ def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
         processes=int(number("processes")),
         discovery=given["discovery"],
         plugins=listed("plugin"),
+        bag=flag("bag"),
     )
+    if options.bag:
+        require_rosbags()
     scenario = read_scenario(given["scenario"], listed("set"), options.plugins)
     plan.require_graph_can_fly(scenario)
     findings = require_flyable(scenario)
@@ -75,6 +80,6 @@ def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
         options,
         plan.plan_processes(scenario, folder, options),
         [finding_text(scenario, finding) for finding in findings if finding.level == "warning"],
-        data_path("config/formation.rviz") if rviz else None,
+        write_rviz_view(scenario, folder) if rviz else None,
         report,
     )

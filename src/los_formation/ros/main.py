@@ -22,26 +22,38 @@ if TYPE_CHECKING:
     from los_formation.scenario.model import Scenario
 
 _LAUNCHER_CHECK_PERIOD = 0.5  # s
+_VISUALISER_NICENESS = 10
 
 
 def main() -> None:
     # First of all, so that Ctrl-C during the slow imports is no crash. Never restored, so that a
     # second signal cannot cut short the tidying up.
     stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
+    _on_stop_signal(stopping.set)
     threading.Thread(target=_outlive_no_launcher, args=(stopping,), daemon=True).start()
     own = sys.argv[1 : sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv[1:]
     if len(own) < 3:
         sys.exit("this is started by formation.launch.py or by los-formation run --ros")
     folder = Path(own[0])
+    is_visualiser = own[2].endswith("/visualiser")
+    if is_visualiser:
+        os.nice(_VISUALISER_NICENESS)
+        # Until it joins the graph it has nothing to tidy, and a short run need not wait for it.
+        _on_stop_signal(lambda: os._exit(0))
     try:
-        _run(folder, own[1], own[2:], stopping.is_set)
+        _run(folder, own[1], own[2:], stopping)
     except FormationError as error:
+        if is_visualiser:
+            sys.exit(f"the visualiser stopped: {error}")
         from los_formation.ros.ending import report_failure
 
         report_failure(folder, str(error))
         sys.exit(1)
+
+
+def _on_stop_signal(action: Callable[[], None]) -> None:
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: action())
 
 
 def _outlive_no_launcher(stopping: threading.Event) -> None:
@@ -56,9 +68,7 @@ def _outlive_no_launcher(stopping: threading.Event) -> None:
     stopping.set()
 
 
-def _run(
-    folder: Path, options_json: str, names: Sequence[str], should_stop: Callable[[], bool]
-) -> None:
+def _run(folder: Path, options_json: str, names: Sequence[str], stopping: threading.Event) -> None:
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
@@ -69,7 +79,8 @@ def _run(
 
     options = GraphOptions(**json.loads(options_json))
     scenario = read_scenario(folder / SCENARIO_FILE, plugins=options.plugins)
-    if should_stop():
+    _on_stop_signal(stopping.set)
+    if stopping.is_set():
         return
     with suppress(AttributeError, OSError):  # Linux only
         # A node that has just been sent a message then lets the sender finish its turn.
@@ -83,7 +94,7 @@ def _run(
             nodes.append(_make_node(name, scenario, folder, options))
             closing.callback(nodes[-1].destroy_node)
             closing.callback(nodes[-1].close)
-        spin(nodes, should_stop)
+        spin(nodes, stopping.is_set)
 
 
 def _make_node(
@@ -99,6 +110,10 @@ def _make_node(
         from los_formation.ros.controller_node import ControllerNode
 
         return ControllerNode(scenario, craft)
+    if role == "visualiser":
+        from los_formation.ros.visualiser_node import VisualiserNode
+
+        return VisualiserNode(scenario)
     from los_formation.ros.plant_node import PlantNode
 
     return PlantNode(scenario, folder, options)

@@ -10,9 +10,9 @@ from los_formation.errors import InputError
 from los_formation.scenario.model import Scenario
 
 RUNTIME = "ros"
-PLANT = "plant"
+PLANT, VISUALISER = "plant", "formation/visualiser"
 # Discovery on one machine is sure to join only the first 32 participants of a domain. This leaves
-# room for viewers and users' nodes.
+# room for the visualiser, viewers and users' nodes.
 MOST_PROCESSES = 25
 
 
@@ -20,10 +20,11 @@ MOST_PROCESSES = 25
 class GraphOptions:
     pace: float = 0.0  # simulated seconds per real second; zero is as fast as it goes
     timeout: float = 60.0  # s of real time that the plant waits for one step; zero is for ever
-    processes: int = 0  # zero: one for each node, up to MOST_PROCESSES
+    processes: int = 0  # zero: one for each node, up to MOST_PROCESSES; the visualiser's is extra
     paused: bool = False  # at the start, until /formation/resume
     discovery: str = "localhost"  # or `subnet`
     plugins: tuple[str, ...] = ()
+    bag: bool = False  # the plant also writes a bag
 
     def __post_init__(self) -> None:
         for name in ("pace", "timeout", "processes"):
@@ -43,6 +44,11 @@ class Process:
         more = f" and {len(self.nodes) - 1} more" if len(self.nodes) > 1 else ""
         return f"/{self.nodes[0]}{more}"
 
+    @property
+    def is_needed(self) -> bool:
+        """Whether the run ends with it."""
+        return VISUALISER not in self.nodes
+
 
 def require_graph_can_fly(scenario: Scenario) -> None:
     if scenario.timing.control_every == 0:
@@ -54,7 +60,10 @@ def require_graph_can_fly(scenario: Scenario) -> None:
 
 
 def plan_processes(scenario: Scenario, folder: Path, options: GraphOptions) -> list[Process]:
-    """The plant's comes first. Nodes that talk most share a process, when they must share."""
+    """The plant's comes first. Nodes that talk most share a process, when they must share.
+
+    The visualiser's comes last, and is never shared, so that drawing cannot hold up a step.
+    """
     nodes = [
         f"{craft.name}/{role}"
         for craft in scenario.leaders_first
@@ -65,6 +74,7 @@ def plan_processes(scenario: Scenario, folder: Path, options: GraphOptions) -> l
     if count == 0:
         groups[0] += nodes
     groups += [nodes[len(nodes) * k // count : len(nodes) * (k + 1) // count] for k in range(count)]
+    groups.append([VISUALISER])
     options = replace(options, plugins=tuple(str(Path(file).resolve()) for file in options.plugins))
     shared = (str(folder.resolve()), json.dumps(asdict(options)))
     return [Process(tuple(group), (*shared, *group)) for group in groups]

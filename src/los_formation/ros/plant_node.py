@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
@@ -27,11 +28,15 @@ from los_formation.ros.live_control import LiveControl
 from los_formation.ros.node import Finished, FormationNode, Inbox
 from los_formation.ros.pacer import Pacer
 from los_formation.ros.plan import RUNTIME, GraphOptions
+from los_formation.ros.snapshot_feed import SnapshotFeed
 from los_formation.ros.watchdog import Watchdog
 from los_formation.scenario.amend import with_attitude_change
 from los_formation.scenario.model import Scenario
 from los_formation.wire.topics import topic
 from los_formation.wire.viewer_messages import clock_encoder, odometry_encoder
+
+if TYPE_CHECKING:
+    from los_formation.bag.recorder import BagRecorder
 
 _SERVICE_PERIOD, _WRITE_PERIOD, _DIAGNOSTIC_PERIOD = 0.05, 0.25, 1.0  # s of real time
 
@@ -57,6 +62,16 @@ class PlantNode(FormationNode):
         self._live = LiveControl(self._pacer, self._change_attitude, self._note)
         self._diagnostics = self.publisher(DiagnosticArray, "/diagnostics")
         self._write_at = self._serve_at = self._diagnose_at = time.monotonic()
+        self._snapshots = SnapshotFeed(self, scenario, plant)
+        self._bag = self._open_bag() if options.bag else None
+
+    def _open_bag(self) -> "BagRecorder":
+        from los_formation.bag.recorder import BagRecorder
+        from los_formation.ros.bag_taps import tap_onboard_topics
+
+        inboxes, signals = tap_onboard_topics(self, self._wiring)
+        self._inboxes[:0] = inboxes  # the last are waited for first, and wrenches come last
+        return BagRecorder(self._folder, self._wiring, self._plant, signals)
 
     def proceed(self) -> Sequence[Inbox]:
         if self._awaited and self._has_all_answers():
@@ -66,14 +81,16 @@ class PlantNode(FormationNode):
         if now >= self._serve_at:
             self._serve_at = now + _SERVICE_PERIOD
             self._live.serve()
+        # Events of a step under way wait, or those scheduled for it would be written after them.
+        if now >= self._write_at and not (self._awaited and self._plant.log.count):
+            self._write_at = now + _WRITE_PERIOD
+            self._writer.add(self._collector.collect())
+            self._diagnose(now)
         if not self._awaited and self._pacer.may_sample(now):
             self._publish_sample(now)
         elif self._awaited and now >= self._watchdog.repeat_at:
             self._repeat_sample(now)
-        if now >= self._write_at:
-            self._write_at = now + _WRITE_PERIOD
-            self._writer.add(self._collector.collect())
-            self._diagnose(now)
+        self._snapshots.send_if_due(now)
         due = self._watchdog.repeat_at if self._awaited else self._pacer.due
         self.wake_at = min(due, self._serve_at)
         return self._awaited[-1:]
@@ -113,6 +130,7 @@ class PlantNode(FormationNode):
                 publisher.publish(encode())
         for outbox in self._outboxes:
             outbox.send()
+        self._snapshots.note_sample()
         self._awaited = list(self._inboxes)
         self._watchdog.asked(now)
 
@@ -126,8 +144,13 @@ class PlantNode(FormationNode):
     def _advance(self) -> None:
         """To the next sample."""
         plant = self._plant
+        bag = self._bag if plant.guidance.broken == INTACT else None  # else no sample was sent
         while True:
+            if bag:
+                bag.before_step()
             step_with_held_decisions(plant)
+            if bag:
+                bag.after_step()
             if plant.outcome.status != monitor.FLYING:
                 raise Finished
             if needs_collecting(plant):
@@ -138,7 +161,12 @@ class PlantNode(FormationNode):
     def close(self) -> None:
         super().close()
         self._live.destroy_node()
-        self._writer.add(self._collector.collect())
+        self._snapshots.close()
+        try:
+            self._writer.add(self._collector.collect())
+        finally:
+            if self._bag:
+                self._bag.close()
         if self._plant.outcome.status == monitor.COMPLETED:
             self._writer.finish("completed")
         elif failure := failure_message(self._wiring.scenario, self._plant):

@@ -41,19 +41,25 @@ def fly_graph(
     folder: Path,
     environment: Mapping[str, str],
     on_poll: Callable[[], None] = lambda: None,
+    warn: Callable[[str], None] = lambda text: None,
 ) -> Summary:
-    """The run ends when any process does."""
+    """The run ends when any process does, except the visualiser's."""
     children: list[subprocess.Popen[bytes]] = []
     with deferred_interrupts() as interrupted:
         try:
             children.extend(start_process(process, environment) for process in plan)
+            running = dict(zip(plan, children, strict=True))
             while not interrupted.wait(_POLL_PERIOD):
                 on_poll()
-                gone = [(p, c) for p, c in zip(plan, children, strict=True) if c.poll() is not None]
+                gone = [(p, c) for p, c in running.items() if c.poll() is not None]
                 for process, child in gone:
-                    if child.returncode != 0 or PLANT not in process.nodes:
-                        report_failure(folder, exit_message(process.name, child.returncode))
-                if gone:
+                    del running[process]
+                    message = exit_message(process.name, child.returncode)
+                    if not process.is_needed:
+                        warn(f"{message}; the run goes on without it")
+                    elif child.returncode != 0 or PLANT not in process.nodes:
+                        report_failure(folder, message)
+                if any(process.is_needed for process, _ in gone):
                     break
         finally:
             stop_processes(children)

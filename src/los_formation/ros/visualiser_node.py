@@ -1,0 +1,81 @@
+"""/formation/visualiser: turns the plant's snapshots into /tf and /formation/markers."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Float64MultiArray
+from visualization_msgs.msg import MarkerArray
+
+from los_formation.ros.node import FormationNode, Inbox
+from los_formation.scenario.model import Scenario
+from los_formation.scene.drawing import Scene
+from los_formation.scene.frames import MARKERS_TOPIC, SNAPSHOT_TOPIC, TF_TOPIC, transforms_of
+from los_formation.scene.snapshot import Snapshot, read_snapshot, snapshot_size
+from los_formation.wire.layout import BadMessage
+from los_formation.wire.scene_messages import decode_numbers, encode_transforms
+
+_NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_WATCHED_PERIOD, _UNWATCHED_PERIOD = 1 / 30, 0.2  # s of real time
+_REPEAT_PERIOD = 1.0  # s; /tf is not latched, so a paused run's is sent again
+_MOST_SHARE = 0.2  # of one core
+
+
+class VisualiserNode(FormationNode):
+    """It looks at the newest snapshot at its own pace, and draws only for subscribers."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        super().__init__("visualiser", "formation")
+        self._scenario, self._scene = scenario, Scene(scenario)
+        self._snapshots = self.create_subscription(
+            Float64MultiArray, SNAPSHOT_TOPIC, lambda _: None, _NEWEST_ONLY, raw=True
+        ).handle
+        self._markers = self.publisher(MarkerArray, MARKERS_TOPIC, _LATCHED)
+        self._tf = self._tf_publisher()
+        self._data = b""
+        self._snapshot: Snapshot | None = None
+        self._is_drawn = False
+        self._repeat_tf_at = 0.0
+
+    def _tf_publisher(self) -> Any:
+        try:
+            from tf2_msgs.msg import TFMessage
+        except ImportError:
+            self.get_logger().warning("tf2_msgs is not installed, so there are markers but no /tf")
+            return None
+        return self.publisher(TFMessage, TF_TOPIC)
+
+    def proceed(self) -> Sequence[Inbox]:
+        now, began = time.monotonic(), time.thread_time()
+        self._take_snapshot()
+        wants_tf = self._tf is not None and self._tf.get_subscription_count()
+        wants_markers = self._markers.get_subscription_count()
+        if (snapshot := self._snapshot) and wants_tf and now >= self._repeat_tf_at:
+            self._repeat_tf_at = now + _REPEAT_PERIOD
+            transforms = transforms_of(self._scenario.craft, snapshot.origin, snapshot.craft)
+            self._tf.publish(encode_transforms(snapshot.time, transforms))
+        if snapshot and wants_markers and not self._is_drawn:
+            self._is_drawn = True
+            self._markers.publish(self._scene.encode())
+        period = _WATCHED_PERIOD if wants_tf or wants_markers else _UNWATCHED_PERIOD
+        self.wake_at = now + max(period, (time.thread_time() - began) / _MOST_SHARE)
+        return ()
+
+    def _take_snapshot(self) -> None:
+        taken = self._snapshots.take_message(Float64MultiArray, True)
+        if taken is None or taken[0] == self._data:
+            return
+        try:
+            numbers = decode_numbers(taken[0], snapshot_size(self._scenario))
+        except BadMessage as error:
+            self.drop(SNAPSHOT_TOPIC, str(error))
+            return
+        self._data, self._snapshot = taken[0], read_snapshot(self._scenario, numbers)
+        self._scene.advance(self._snapshot)
+        self._is_drawn, self._repeat_tf_at = False, 0.0
+
+    def close(self) -> None:
+        self.proceed()  # so that viewers are left with the end of the run
+        super().close()

@@ -1,0 +1,1 @@
+"""What viewers show of a formation, for the live visualiser and for bags. It needs no ROS."""

@@ -1,0 +1,75 @@
+"""How large things are drawn, and from where they are first seen. It is fixed for a run."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from los_formation.numeric.vectors import Vec3, cross, unit, vec3
+from los_formation.physics.orbit import origin_of
+from los_formation.scenario.model import Scenario
+from los_formation.scenario.nominal import Nominal
+from los_formation.wire.scene_messages import Array
+
+# RViz draws nothing more than 100 km from its camera, so a wider formation is shrunk.
+_WIDEST_RADIUS = 15e3  # m
+_USUAL_VIEW = np.array([0.5, -0.75, 0.43])  # towards the camera
+_STEEPEST_PITCH = 1.0  # rad
+_MOST_COMPARED = 200  # craft whose nearest neighbours are looked for
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Lengths are as drawn: metres, divided by `shrink`."""
+
+    shrink: float  # a power of ten
+    radius: float  # holds every craft, where it starts and where it is expected to go
+    craft_size: float  # from a craft's centre to the tip of a solar wing
+    yaw: float  # rad, of the direction towards the camera
+    pitch: float  # rad
+
+    @property
+    def reach(self) -> float:
+        """The radius that holds the craft's drawings too."""
+        return self.radius + 1.3 * self.craft_size
+
+    @property
+    def right(self) -> Vec3:
+        return Vec3(-math.sin(self.yaw), math.cos(self.yaw), 0.0)
+
+    @property
+    def up(self) -> Vec3:
+        level = Vec3(math.cos(self.yaw), math.sin(self.yaw), math.tan(self.pitch))
+        return cross(unit(level), self.right)
+
+
+def stage_for(scenario: Scenario) -> Stage:
+    nominal = Nominal(scenario).positions
+    start = np.array([craft.start.position for craft in scenario.craft.values()])
+    expected = np.stack([nominal[name] for name in scenario.craft], axis=1)
+    places = np.array([start, *(row for row in expected if np.isfinite(row).all())])
+    places -= places.mean(axis=1, keepdims=True)  # (instants, craft, 3)
+    radius = float(np.linalg.norm(places, axis=2).max())
+    if radius < 1e-6:  # one craft, or all in one place
+        radius, size = 0.5, 1.0
+    else:
+        spacing = min(filter(None, map(_spacing, (places[0], places[-1]))), default=radius)
+        size = min(max(0.3 * spacing, radius / 30), radius / 3)
+    shrink = 10.0 ** max(math.ceil(math.log10(radius / _WIDEST_RADIUS)), 0)
+    points = places.reshape(-1, 3) / radius
+    earth = np.array(unit(origin_of(scenario.orbit).position)) if scenario.orbit else np.zeros(3)
+    x, y, z = _viewpoint(points.T @ points / len(points) + 0.1 * np.outer(earth, earth))
+    pitch = min(max(math.asin(z), -_STEEPEST_PITCH), _STEEPEST_PITCH)
+    return Stage(shrink, radius / shrink, size / shrink, math.atan2(y, x), pitch)
+
+
+def _spacing(positions: Array) -> float:
+    """The usual distance from a craft to the nearest other."""
+    distances = np.linalg.norm(positions[:_MOST_COMPARED, None] - positions, axis=2)
+    return float(np.median(np.partition(distances, 1, axis=1)[:, 1]))
+
+
+def _viewpoint(spread: Array) -> Vec3:
+    """The usual view, turned away from the directions along which things would hide each other."""
+    softened = spread + (0.15 * np.trace(spread) + 1e-9) * np.eye(3)
+    return unit(vec3(np.linalg.solve(softened, _USUAL_VIEW)))
