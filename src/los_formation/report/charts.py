@@ -16,6 +16,8 @@ from los_formation.report.subject import Subject
 from los_formation.report.wording import edge_name, legible
 from los_formation.results.run import Array
 
+DETERMINED = "determined"  # the key of the plot that has a view for each edge
+
 _MOST_LINES = len(LINES)  # more craft or edges are drawn as their spread
 _NAMED_IN_A_CROWD = 3
 _MOST_EVENT_MARKS = 40
@@ -143,4 +145,4 @@ def _determined(subject: Subject, prefix: str) -> Iterator[Chart]:
             lines.append(Line(name, run.t, seen[:, part], colour))
             lines.append(Line(f"{name} commanded", run.t, wanted[:, part], colour, is_dashed=True))
         view = prefix + legible(edge_name(*edge))
-        yield Chart("determined", "Attitude from sight lines", view, "quaternion", lines)
+        yield Chart(DETERMINED, "Attitude from sight lines", view, "quaternion", lines)

@@ -9,7 +9,6 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
 from los_formation.geometry.forms import from_quaternion
 from los_formation.report.colours import BODY_AXES, ERROR_SCALE, INK, MUTED, far_angle
@@ -107,20 +106,23 @@ def _draw_formation(axes: Axes, stage: Stage, camera: Array) -> None:
 
 def _draw_annotations(axes: Axes, subject: Subject, stage: Stage, camera: Array) -> None:
     size, flat = stage.craft_size, camera[:2]
-    halo = [withStroke(linewidth=2.5, foreground="white")]
+    backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75, "linewidth": 0}
 
     def arrow(start: Array, direction: Array, colour: str, label: str) -> None:
         if np.isfinite(direction).all():
             end = start + flat @ direction
             style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", tuple(end), tuple(start), arrowprops=style, annotation_clip=False)
-            axes.annotate(label, tuple(end), (3, 3), textcoords="offset points", color=colour)
+            side, align = (3, "left") if end[0] >= start[0] else (-3, "right")
+            axes.annotate(
+                label, tuple(end), (side, 2), textcoords="offset points", color=colour, ha=align
+            )
             axes.update_datalim([start, end])
 
     for index, name in enumerate(subject.run.craft):
         x, y = centre = flat @ stage.position[-1, index]
         text = axes.text(x, y + NAME_HEIGHT * size, legible(name), ha="center", va="bottom")
-        text.set(size=min(10, 3 + 45 * size), color=INK, path_effects=halo)
+        text.set(size=min(10, 3 + 45 * size), color=INK, bbox=backing)
         axes.update_datalim([(x, y + 1.4 * size)])
         direction = stage.commanded_direction[-1, index]
         if np.isfinite(direction).all():

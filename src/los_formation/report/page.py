@@ -11,7 +11,7 @@ import jinja2
 
 from los_formation.errors import InputError
 from los_formation.report import script_data, wording
-from los_formation.report.charts import Chart, charts_of
+from los_formation.report.charts import DETERMINED, Chart, charts_of
 from los_formation.report.colours import ERROR_SCALE, LINES, far_angle
 from los_formation.report.event_list import event_list
 from los_formation.report.graph import graph_of
@@ -29,7 +29,8 @@ _EVENTS = 200_000
 _TABLE_ROWS = 2_000
 _SCENARIO_CHARACTERS = 400_000
 _SHRINKING = (1.0, 0.6, 0.35, 0.2, 0.1, 0.03, 0.01)
-_MOST_PICTURE_VIEWS = 8
+# Stills are slow to make, so a plot gets one, but for the attitudes of the first edges.
+_EDGE_PICTURES = 8
 
 
 def plotly_script() -> str | None:
@@ -55,9 +56,10 @@ def render_page(subjects: Sequence[Subject]) -> str:
     for chart in charts_of(subjects):
         plots.setdefault(chart.key, []).append(chart)
     plotly = plotly_script() if plots else None
+    pictures = {} if plotly else {key: _pictures(views) for key, views in plots.items()}
     fixed = {
         "plotly": plotly,
-        "pictures": {} if plotly else {key: _pictures(views) for key, views in plots.items()},
+        "pictures": pictures,
         "assets": {
             name: (_ASSETS / name).read_text(encoding="utf-8")
             for name in ("report.css", "arrays.js", "plots.js", "scene.js", "replay.js")
@@ -66,8 +68,10 @@ def render_page(subjects: Sequence[Subject]) -> str:
         "run_colours": LINES,
     }
     for share in _SHRINKING:
-        most_views = round(_VIEWS * share) if plotly else _MOST_PICTURE_VIEWS
-        shown = {key: views[:most_views] for key, views in plots.items()}
+        shown = {
+            key: views[: round(_VIEWS * share) if plotly else len(pictures[key])]
+            for key, views in plots.items()
+        }
         each = share / len(subjects)
         data = {
             "model": script_data.MODEL,
@@ -118,5 +122,5 @@ def _pictures(views: Sequence[Chart]) -> list[str]:
 
     return [
         base64.b64encode(chart_picture(chart)).decode("ascii")
-        for chart in views[:_MOST_PICTURE_VIEWS]
+        for chart in views[: _EDGE_PICTURES if views[0].key == DETERMINED else 1]
     ]

@@ -34,7 +34,7 @@ def quantities_of(subject: Subject) -> list[Quantity]:
         for quantity in source(subject):
             exists = np.flatnonzero(np.isfinite(quantity.values).any(axis=0))
             if len(exists):
-                labels = [legible(quantity.labels[index]) for index in exists]
+                labels = [legible(quantity.labels[index]) for index in exists.tolist()]
                 values = quantity.values[:, exists]
                 found.append(replace(quantity, labels=labels, values=values))
     return found

@@ -14,6 +14,7 @@ from los_formation.results.run import Array, stacked
 # Half a wingspan, as a share of the distance between neighbours, and its bounds in stage units.
 _CRAFT_SHARE, _SMALLEST_CRAFT, _LARGEST_CRAFT = 0.33, 0.03, 0.36
 _LONE_CRAFT = 0.6
+_ROUNDING = 1e-15  # of an absolute position
 _MOST_SAMPLED_CRAFT = 200
 
 
@@ -54,7 +55,10 @@ def stage_of(subject: Subject, rows: NDArray[np.intp]) -> Stage:
     centre = absolute.mean(axis=1)
     offsets = np.nan_to_num(absolute - centre[:, None], posinf=0, neginf=0)
     unit = float(np.linalg.norm(offsets, axis=2).max())
-    position = offsets / (unit or 1.0)
+    if unit > _ROUNDING * np.abs(centre).max():
+        position = offsets / unit
+    else:
+        unit, position = 0.0, np.broadcast_to(_ring(len(run.craft)), offsets.shape)
     earth = np.full_like(centre, np.nan)
     if subject.is_in_orbit:
         earth = -centre / np.maximum(np.linalg.norm(centre, axis=1, keepdims=True), 1.0)
@@ -74,7 +78,7 @@ def stage_of(subject: Subject, rows: NDArray[np.intp]) -> Stage:
     return Stage(
         run.t[rows],
         unit,
-        size if unit else _LONE_CRAFT,
+        size if len(run.craft) > 1 else _LONE_CRAFT,
         position,
         run.attitude[rows],
         stacked(run.commands, "qx", "qy", "qz", "qw")[rows],
@@ -98,6 +102,13 @@ def camera_axes(azimuth: float, elevation: float) -> Array:
     return np.array([[-sa, ca, 0.0], [-se * ca, -se * sa, ce], [ce * ca, ce * sa, se]])
 
 
+def _ring(count: int) -> Array:
+    """Places for craft that share one point, as in a scenario of attitudes alone."""
+    turns = np.linspace(0, math.tau, count, endpoint=False)
+    radius = float(count > 1)
+    return np.stack([radius * np.cos(turns), radius * np.sin(turns), np.zeros(count)], axis=1)
+
+
 def _nearest_distances(points: Array) -> Array:
     """From each point to its nearest neighbour, or 2 (the whole stage) if it has none."""
     apart = np.linalg.norm(points[..., :, None, :] - points[..., None, :, :], axis=-1)
@@ -105,7 +116,7 @@ def _nearest_distances(points: Array) -> Array:
 
 
 def _clearest_view(points: Array) -> tuple[float, float]:
-    """Of some oblique views, that in which the craft hide each other least and look least in line."""
+    """The oblique view in which the craft hide each other least, and look least in line."""
 
     def clearance(view: tuple[float, float]) -> float:
         flat = points @ camera_axes(*view)[:2].T

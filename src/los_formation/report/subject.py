@@ -54,6 +54,8 @@ class Subject:
     @property
     def commanded_craft(self) -> list[int]:
         """The craft whose errors are not already those of an edge."""
+        if self.run.summary.get("end_time") is None:  # It was killed before its summary could tell.
+            return list(range(len(self.run.craft)))
         on_edges = {name for edge in self.run.edges for name in edge}
         return [
             index

@@ -47,7 +47,7 @@ def export_figures(
     written: list[Path] = []
 
     def save(figure: figures.Figure, *words: str) -> None:
-        stem = re.sub(r"\W+", "_", " ".join(words), flags=re.ASCII).strip("_")[:160]
+        stem = re.sub(r"[\W_]+", "_", " ".join(words), flags=re.ASCII).strip("_")[:160]
         # Names that differ only in case or punctuation must not share a file.
         while any(path.stem.lower() == stem.lower() for path in written):
             stem += "_"

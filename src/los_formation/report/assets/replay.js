@@ -38,7 +38,7 @@ function startReplay(card, replay) {
 
   scrub.max = end;
   for (const option of speed.options) {
-    option.textContent = `${Number((option.value * pace).toPrecision(3))}×`;
+    option.textContent = `${Number((option.value * pace).toPrecision(2))}×`;
   }
   play.addEventListener("click", () => {
     if (request !== null) return pause();
