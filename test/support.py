@@ -79,8 +79,8 @@ def wait_until(condition, what, timeout=120):
     return value
 
 
-def assert_same_tables(first, second):
+def assert_same_tables(first, second, tables=TABLES):
     """Bit for bit, which is stricter than the 1e-9 that is promised."""
-    for name in TABLES:
+    for name in tables:
         same = (first / name).read_bytes() == (second / name).read_bytes()
         assert same, f"{name} differs between {first} and {second}"

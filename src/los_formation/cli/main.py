@@ -7,7 +7,7 @@ from typing import NoReturn
 import click
 
 from los_formation._version import __version__
-from los_formation.cli import inspect, run
+from los_formation.cli import generate, inspect, report, reproduce, run
 from los_formation.cli.output import complain
 from los_formation.errors import FormationError, InputError
 
@@ -27,6 +27,9 @@ def command() -> None:
 command.add_command(inspect.list_command)
 command.add_command(inspect.check_command)
 command.add_command(run.run_command)
+command.add_command(generate.generate_command)
+command.add_command(report.report_command)
+command.add_command(reproduce.reproduce_command)
 
 
 def main() -> NoReturn:

@@ -39,6 +39,10 @@ class LiveControl(FormationNode):
     def serve(self) -> None:
         self._executor.spin_once(0)
 
+    def destroy_node(self) -> None:
+        self._executor.shutdown()
+        super().destroy_node()
+
     def _offer(self, kind: type, name: str, act: Callable[[Any], float]) -> None:
         def respond(request: Any, response: Any) -> Any:
             try:

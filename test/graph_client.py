@@ -1,0 +1,167 @@
+"""An ordinary rclpy node that looks at a running graph: TASK ARGUMENTS_AS_JSON. Prints JSON."""
+
+import json
+import sys
+import time
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import QuaternionStamped, WrenchStamped
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+from std_srvs.srv import Trigger
+
+from los_formation_msgs import msg, srv
+
+
+def wait(node, condition):
+    deadline = time.monotonic() + 90
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        rclpy.spin_once(node, timeout_sec=0.05)
+    return value
+
+
+def call(node, name, kind=Trigger, request=None):
+    service = node.create_client(kind, f"/formation/{name}")
+    wait(node, service.service_is_ready)
+    future = service.call_async(request or kind.Request())
+    wait(node, future.done)
+    node.destroy_client(service)
+    return future.result().success, future.result().message
+
+
+def listen(node, kind, topic):
+    received = []
+    node.create_subscription(kind, topic, received.append, 1000)
+    return received
+
+
+def seconds(stamp):
+    return stamp.sec + stamp.nanosec / 1e9
+
+
+def step_until(node, condition):
+    """A subscriber cannot tell when the publisher has found it, so it asks for more."""
+    while not condition():
+        call(node, "step")
+
+
+def subscriptions(node, craft):
+    """Each node's subscriptions, once this node has heard from them all."""
+    wrenches = [listen(node, WrenchStamped, f"/{name}/wrench") for name in craft]
+    observations = [listen(node, msg.Observation, f"/{name}/observation") for name in craft]
+    step_until(node, lambda: all(wrenches) and all(observations))
+    wanted = {(role, f"/{name}") for name in craft for role in ("spacecraft", "controller")}
+    wait(node, lambda: wanted <= set(node.get_node_names_and_namespaces()))
+    previous = None
+    while True:  # until discovery has gone quiet
+        found = {
+            f"{space}/{name}": sorted(
+                t for t, _ in node.get_subscriber_names_and_types_by_node(name, space)
+            )
+            for name, space in wanted
+        }
+        if found == previous and all(found.values()):
+            return found
+        previous = found
+        time.sleep(1)
+
+
+def one_sample(node):
+    """What the viewers' topics of two_craft say at one instant."""
+    topics = {
+        "odom": listen(node, Odometry, "/sc1/odom"),
+        "wrench": listen(node, WrenchStamped, "/sc1/wrench"),
+        "determined": listen(node, QuaternionStamped, "/sc1/relative_attitude/sc2"),
+    }
+    clock = listen(node, Clock, "/clock")
+
+    def common():
+        times = [{seconds(m.header.stamp) for m in received} for received in topics.values()]
+        return {seconds(tick.clock) for tick in clock}.intersection(*times)
+
+    step_until(node, common)
+    at = min(common())
+    odom, wrench, determined = (
+        next(m for m in received if seconds(m.header.stamp) == at) for received in topics.values()
+    )
+    call(node, "resume")
+
+    def parts(value):
+        return [getattr(value, axis) for axis in "xyzw" if hasattr(value, axis)]
+
+    return {
+        "t": at,
+        "frames": [odom.header.frame_id, odom.child_frame_id, wrench.header.frame_id],
+        "position": parts(odom.pose.pose.position),
+        "attitude": parts(odom.pose.pose.orientation),
+        "body_velocity": parts(odom.twist.twist.linear),
+        "rate": parts(odom.twist.twist.angular),
+        "torque": parts(wrench.wrench.torque),
+        "determined": parts(determined.quaternion),
+    }
+
+
+def steer(node, change_attitude):
+    """Uses every service on two_craft, which starts paused."""
+    clock, reports = listen(node, Clock, "/clock"), listen(node, DiagnosticArray, "/diagnostics")
+    step_until(node, lambda: clock)
+    replies = {"speed": call(node, "set_speed", srv.SetSpeed, srv.SetSpeed.Request(speed=1.0))}
+    replies["bad_speed"] = call(node, "set_speed", srv.SetSpeed, srv.SetSpeed.Request(speed=-1.0))
+    call(node, "resume")
+    replies["bad_step"] = call(node, "step")
+    wait(node, lambda: seconds(clock[-1].clock) > 1)
+    call(node, "pause")
+    count = len(reports)
+    wait(node, lambda: len(reports) > count + 1)
+    replies["paused_at"] = [call(node, "pause")[1], seconds(clock[-1].clock)]
+    count = len(clock)
+    call(node, "step")
+    wait(node, lambda: len(clock) > count)
+    replies["stepped_to"] = seconds(clock[-1].clock)
+    replies["diagnostics"] = {
+        status.name: [ord(status.level), status.message, {v.key: v.value for v in status.values}]
+        for status in reports[-1].status
+    }
+    replies["diagnosed_at"] = seconds(reports[-1].header.stamp)
+    if change_attitude:
+        kind = srv.SetEdgeAttitude
+        request = kind.Request(craft="sc2", relative_to="sc9", duration=2.0)
+        replies["bad_edge"] = call(node, "set_edge_attitude", kind, request)
+        request.relative_to, request.attitude.z = "sc1", 0.6
+        replies["bad_attitude"] = call(node, "set_edge_attitude", kind, request)
+        request.attitude.w = 0.8
+        replies["change"] = call(node, "set_edge_attitude", kind, request)
+    call(node, "set_speed", srv.SetSpeed, srv.SetSpeed.Request(speed=0.0))
+    call(node, "resume")
+    return replies
+
+
+def bad_then_good_controller(node, name, last):
+    """Answers each observation with a non-finite, a mistimed and, twice, a good wrench."""
+    publisher = node.create_publisher(WrenchStamped, f"/{name}/wrench", 10)
+    times = []
+
+    def answer(observation):
+        times.append(seconds(observation.header.stamp))
+        for torque, delay in ((float("nan"), 0), (9.0, 1000), (0.25, 0), (0.25, 0)):
+            wrench = WrenchStamped()
+            wrench.header.stamp.sec = observation.header.stamp.sec + delay
+            wrench.header.stamp.nanosec, wrench.wrench.torque.x = (
+                observation.header.stamp.nanosec,
+                torque,
+            )
+            publisher.publish(wrench)
+
+    node.create_subscription(msg.Observation, f"/{name}/observation", answer, 10)
+    wait(node, lambda: last in times and not node.count_publishers("/clock"))
+    return sorted(set(times))
+
+
+if __name__ == "__main__":
+    rclpy.init()
+    own = rclpy.create_node("test_client")
+    print(json.dumps(globals()[sys.argv[1]](own, *json.loads(sys.argv[2]))))
+    own.destroy_node()
+    rclpy.shutdown()

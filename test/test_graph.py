@@ -1,0 +1,213 @@
+"""The ROS graph, on real rclpy and DDS and in real processes."""
+
+import contextlib
+import os
+import signal
+import sys
+import time
+
+import numpy as np
+import psutil
+import pytest
+from scipy.spatial.transform import Rotation
+
+from graph_support import assert_embedded_repeats, client, flying, own_domain, run_command
+from los_formation import load_scenario, open_run
+from los_formation.results.folder import create_run_folder, time_reached
+from los_formation.ros import plan
+from los_formation.ros.supervisor import start_process, stop_processes
+from los_formation.scenario.load import shipped_scenarios
+from support import descendants, finished, needs_ros, started, wait_until
+
+pytestmark = needs_ros
+
+
+def fly(*arguments, **options):
+    result = finished(run_command(*arguments, **options))
+    assert result.returncode == 0, result.stderr
+    return result
+
+
+def is_gone(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def test_the_seven_craft_graph_hears_only_neighbours_and_matches_embedded(tmp_path):
+    folder, craft = tmp_path / "run", [f"sc{number}" for number in range(1, 8)]
+    with flying([*run_command("seven_craft_chain", folder), "--paused"]) as (process, domain):
+        heard = client(domain, "subscriptions", craft)
+        alone = [child.cmdline()[-1] for child in descendants(process)]
+        assert client(domain, "call", "resume")[0]
+        _, errors = process.communicate(timeout=200)
+    assert process.returncode == 0, errors
+    assert {"plant", *(node.lstrip("/") for node in heard)} <= set(alone)
+    for index, name in enumerate(craft):
+        neighbours = [craft[other] for other in (index - 1, index + 1) if 0 <= other < 7]
+        expected = [
+            f"/{name}/command",
+            f"/{name}/sensors",
+            *(f"/{peer}/los" for peer in neighbours),
+        ]
+        assert heard[f"/{name}/spacecraft"] == sorted(expected)
+        assert heard[f"/{name}/controller"] == [f"/{name}/observation"]
+    assert open_run(folder).summary["runtime"] == "ros"
+    assert_embedded_repeats(folder, tables=["states.csv", "tracking.csv", "edges.csv"])
+
+
+def test_a_late_controller_on_a_loaded_machine_changes_nothing(tmp_path):
+    scenario, options = load_scenario("seven_craft_chain", ["duration=2"]), plan.GraphOptions()
+    folder = create_run_folder(scenario, plan.RUNTIME, tmp_path / "run")
+    processes = plan.plan_processes(scenario, folder, options)
+    (late,) = (process for process in processes if process.nodes == ("sc3/controller",))
+    with contextlib.ExitStack() as stack:
+        _, environment = stack.enter_context(own_domain())
+        environment |= plan.node_environment(options)
+        children = [start_process(process, environment) for process in processes if process != late]
+        stack.callback(stop_processes, children)
+        # Once the others are up, so that step 0 has certainly been offered to nobody.
+        wait_until(
+            lambda: all(psutil.Process(c.pid).num_threads() > 4 for c in children), "the nodes"
+        )
+        for _ in range(min(os.cpu_count(), 4)):
+            stack.enter_context(started([sys.executable, "-c", "while True: pass"]))
+        time.sleep(5)
+        assert time_reached(folder) == 0
+        children.append(start_process(late, environment))
+        assert children[0].wait(200) == 0
+    assert_embedded_repeats(folder)
+
+
+@pytest.mark.parametrize("name", sorted(set(shipped_scenarios()) - {"seven_craft_chain"}))
+def test_every_shipped_scenario_matches_embedded(tmp_path, name):
+    fly(
+        name,
+        tmp_path / "run",
+        f"duration={50 * load_scenario(name).timing.control_period}",
+        processes=2,
+    )
+    assert_embedded_repeats(tmp_path / "run")
+
+
+def test_with_every_imperfection_on_it_matches_embedded(tmp_path):
+    sensors = (
+        "{sight: {noise: 1e-3, period: 1, mounting: {yaw: 0.01}, half_angle: 2, max_range: 135}, "
+        "gyro: {noise: 1e-4, bias_walk: 1e-5}, relative_position: {noise: 0.01, velocity_noise: 1e-4}}"
+    )
+    faults = (
+        "[{kind: blind_sensor, craft: ahead, from: 10, until: 15}, {kind: dead_link, craft: chief, "
+        "from: 20, until: 30}, {kind: dead_actuator, craft: wing, from: 5, until: 9}]"
+    )
+    overrides = [
+        f"defaults.sensors={sensors}",
+        f"faults={faults}",
+        "links={delay: 0.5, jitter: 1, loss: 0.3, max_range: 125}",
+        "defaults.actuators.lag=0.2",
+        "defaults.random_torque={deviation: 1e-4, hold: 1}",
+        "control.gains.k_integral=1e-4",
+        "control.turn_forward=true",
+        "duration=60",
+    ]
+    fly("orbiting_formation", tmp_path / "run", *overrides, processes=3)
+    counts = open_run(tmp_path / "run").summary["event_counts"]
+    assert {"sight_lost", "edge_dropped", "edge_resumed", "link_out_of_range"} <= set(counts)
+    assert_embedded_repeats(tmp_path / "run")
+
+
+def test_twenty_four_craft_are_all_discovered(tmp_path):
+    from los_formation.scenario.generate import generate_scenario
+
+    (tmp_path / "tree.yaml").write_text(generate_scenario("tree", 24))
+    fly(tmp_path / "tree.yaml", tmp_path / "run", "duration=0.2")
+    assert_embedded_repeats(tmp_path / "run")
+
+
+def test_standard_topics_tell_the_recorded_state(tmp_path):
+    moving = "craft.sc1.velocity=[0, 0.01, 0.02]"
+    command = [*run_command("two_craft", tmp_path, moving, "duration=12", processes=2), "--paused"]
+    with flying(command) as (process, domain):
+        seen = client(domain, "one_sample")
+        assert process.wait(120) == 0
+    run = open_run(tmp_path)
+    row = run.t.tolist().index(pytest.approx(seen["t"]))
+    assert seen["frames"] == ["world", "sc1/base_link", "sc1/base_link"]
+    for name in ("position", "attitude", "rate", "torque"):
+        assert seen[name] == getattr(run, name)[row, 0].tolist()
+    own, other = Rotation.from_quat(run.attitude[row])
+    np.testing.assert_allclose(own.apply(seen["body_velocity"]), [0, 0.01, 0.02], atol=1e-15)
+    assert (Rotation.from_quat(seen["determined"]) * own.inv() * other).magnitude() < 1e-14
+
+
+@pytest.mark.parametrize(
+    ("victim", "stop", "status"),
+    [
+        ("launcher", signal.SIGINT, 130),
+        ("launcher", signal.SIGTERM, 130),
+        ("launcher", signal.SIGKILL, -signal.SIGKILL),
+        ("sc1/controller", signal.SIGKILL, 1),
+        ("plant", signal.SIGKILL, 1),
+    ],
+)
+def test_however_it_ends_no_process_is_left_and_the_folder_opens(tmp_path, victim, stop, status):
+    with flying(run_command("two_craft", tmp_path, "duration=1e4")) as (process, _):
+        wait_until(lambda: time_reached(tmp_path) > 0, "the first rows")
+        children = descendants(process)
+        if victim == "launcher":
+            os.killpg(process.pid, stop)  # as a terminal does
+        else:
+            next(child for child in children if child.cmdline()[-1] == victim).send_signal(stop)
+        _, errors = process.communicate(timeout=60)
+        wait_until(lambda: all(map(is_gone, children)), "the nodes to leave", timeout=30)
+    assert process.returncode == status
+    assert "Traceback" not in errors
+    run = open_run(tmp_path)
+    assert run.status == ("failed" if status == 1 else "interrupted")
+    assert len(run.t) > 0
+    if status == 1:
+        assert f"/{victim} was killed by SIGKILL" in errors
+
+
+def test_a_run_that_degenerates_fails_as_it_does_embedded(tmp_path):
+    crossing = "craft.sc1={position: [-1, 0.1005, sqrt(0.5)], velocity: [0, -0.1, 0]}"
+    result = finished(run_command("two_craft", tmp_path, crossing, processes=1))
+    assert result.returncode == 1
+    assert "at t = 1.01 s the geometry degenerated: sc1, sc2" in result.stderr
+    assert open_run(tmp_path).t[-1] == 1
+
+
+def test_a_silent_controller_is_named(tmp_path):
+    command = run_command("two_craft", tmp_path, "craft.sc1.external_controller=true", processes=1)
+    result = finished([*command, "--timeout", "3"])
+    assert result.returncode == 1
+    assert "nothing came on /sc1/wrench" in result.stderr
+
+
+def test_a_users_node_can_lead_and_its_bad_messages_are_dropped(tmp_path):
+    overrides = ["craft.leader.external_controller=true", "duration=0.2", "record_period=0.01"]
+    with flying(run_command("leader_follower", tmp_path, *overrides, processes=2)) as (
+        process,
+        domain,
+    ):
+        answered = client(domain, "bad_then_good_controller", "leader", 0.2)
+        _, errors = process.communicate(timeout=60)
+    assert process.returncode == 0, errors
+    run = open_run(tmp_path)
+    np.testing.assert_allclose(answered, run.t)
+    assert (run.torque[:, 0] == [0.25, 0, 0]).all()
+    assert np.linalg.norm(run.force[:, 1:], axis=2).min() > 1000
+    assert "on /leader/wrench" in errors
+
+
+def test_two_runs_at_once_take_different_domains(tmp_path):
+    commands = [
+        run_command(
+            "two_craft", tmp_path / f"k{k}", f"control.gains.k_omega={k}", "duration=4", processes=2
+        )
+        for k in (6, 8)
+    ]
+    with flying(commands[0]) as (first, one), flying(commands[1]) as (second, other):
+        assert one != other
+        assert (first.wait(120), second.wait(120)) == (0, 0)
+    for k in (6, 8):
+        assert_embedded_repeats(tmp_path / f"k{k}")
