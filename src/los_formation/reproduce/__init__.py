@@ -1,0 +1,1 @@
+"""Flies the papers' examples, and compares them with independent reference values."""
