@@ -1,7 +1,8 @@
 """Attitude determination from sight lines, and relative attitude kinematics and dynamics.
 
-After Warier, Sinha and Sukumar, and after Xing and Parvez. docs/python.md has the conventions:
-an attitude maps body components to base components, and a quaternion is Hamilton, x y z w.
+After Warier, Sinha and Sukumar, and after Xing and Parvez. docs/attitude.md has the
+conventions: an attitude maps body components to base components, and a quaternion is Hamilton,
+x y z w.
 """
 
 from los_formation.geometry.determination import (

@@ -6,7 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from los_formation.errors import InputError
-from los_formation.geometry.forms import Array, Form, each, from_quaternion, inner, shaped
+from los_formation.geometry.forms import (
+    Array,
+    Form,
+    from_quaternion,
+    inner,
+    quaternion_of_each,
+    require_batches,
+    shaped,
+)
 from los_formation.geometry.quaternion import Quat
 from los_formation.geometry.triad import attitude_between, relative_attitude_from_lines, triad
 from los_formation.numeric.vectors import vec3
@@ -15,14 +23,15 @@ _PARALLEL = 1e-9  # rad
 
 
 def _determine(kernel: Callable[..., Quat], form: Form, **named: ArrayLike) -> Array:
+    require_batches(**{name: (line, (3,)) for name, line in named.items()})
     names, lines = list(named), [shaped(line, (3,), name) for name, line in named.items()]
     for k in (0, 2):
         a, b = lines[k : k + 2]
         normal = np.cross(a, b)
         if (inner(normal, normal) <= _PARALLEL**2 * inner(a, a) * inner(b, b)).any():
             raise InputError(f"{names[k]} and {names[k + 1]} are parallel, or one is zero")
-    q = each(lambda *four: kernel(*map(vec3, four)), "(3),(3),(3),(3)->(4)", *lines)
-    return from_quaternion(q, form)
+    rows = np.stack(np.broadcast_arrays(*lines), axis=-2)
+    return from_quaternion(quaternion_of_each(lambda four: kernel(*map(vec3, four)), rows), form)
 
 
 def attitude_from_sight_lines(

@@ -1,13 +1,13 @@
 """Attitudes as NumPy arrays in four forms. Leading axes are batches, and broadcast."""
 
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from los_formation.errors import InputError, suggestion
-from los_formation.geometry.quaternion import from_matrix
+from los_formation.geometry.quaternion import Quat, from_matrix
 from los_formation.numeric.vectors import mat3
 
 Array = NDArray[np.float64]
@@ -27,10 +27,28 @@ def shaped(values: ArrayLike, shape: tuple[int, ...], name: str) -> Array:
     return array
 
 
-def in_form(values: ArrayLike, form: str, name: str) -> Array:
+def shape_of(form: str) -> tuple[int, ...]:
     if form not in _SHAPES:
-        raise InputError(f"unknown form '{form}'; {suggestion(form, _SHAPES)}")
-    return shaped(values, _SHAPES[form], name)
+        raise InputError(f"unknown form '{form}'; {suggestion(str(form), _SHAPES)}")
+    return _SHAPES[form]
+
+
+def in_form(values: ArrayLike, form: str, name: str) -> Array:
+    return shaped(values, shape_of(form), name)
+
+
+def require_batches(**named: tuple[ArrayLike | None, tuple[int, ...]]) -> None:
+    """Each argument is given with the shape of one item. Their leading axes must broadcast."""
+    batches = {
+        name: shaped(values, item, name).shape[: -len(item)]
+        for name, (values, item) in named.items()
+        if values is not None
+    }
+    try:
+        np.broadcast_shapes(*batches.values())
+    except ValueError as error:
+        sizes = ", ".join(f"{name} {batch}" for name, batch in batches.items() if batch)
+        raise InputError(f"the batches do not broadcast: {sizes}") from error
 
 
 def inner(a: Array, b: Array) -> Array:
@@ -50,10 +68,10 @@ def joined(vector: Array, scalar: Array) -> Array:
     return np.concatenate([vector, np.broadcast_to(scalar, (*vector.shape[:-1], 1))], axis=-1)
 
 
-def each(function: Callable[..., Any], signature: str, *arrays: Array) -> Array:
-    """Applies a kernel's wrapper to every item of a batch."""
-    looped = np.vectorize(lambda *items: np.array(function(*items)), [float], signature=signature)
-    return np.asarray(looped(*arrays))
+def quaternion_of_each(function: Callable[..., Quat], rows: Array) -> Array:
+    """Applies a kernel's wrapper to every item of a batch, which may be empty."""
+    quaternions = [function(item) for item in rows.reshape(-1, *rows.shape[-2:]).tolist()]
+    return np.array(quaternions, dtype=np.float64).reshape(*rows.shape[:-2], 4)
 
 
 def to_quaternion(attitude: ArrayLike, form: str, name: str = "attitude") -> Array:
@@ -62,7 +80,7 @@ def to_quaternion(attitude: ArrayLike, form: str, name: str = "attitude") -> Arr
         skew = np.abs(value @ value.swapaxes(-1, -2) - np.eye(3))
         if (skew > _ROUNDING).any() or (np.linalg.det(np.nan_to_num(value)) < 0).any():
             raise InputError(f"{name}: not a rotation matrix")
-        return each(lambda matrix: from_matrix(mat3(matrix)), "(3,3)->(4)", value)
+        return quaternion_of_each(lambda rows: from_matrix(mat3(rows)), value)
     size = inner(value, value)
     if form == "rodrigues":
         return joined(value, np.ones(1)) / np.sqrt(1 + size)
@@ -74,7 +92,7 @@ def to_quaternion(attitude: ArrayLike, form: str, name: str = "attitude") -> Arr
 
 
 def from_quaternion(q: Array, form: str) -> Array:
-    in_form(np.zeros(_SHAPES.get(form, ())), form, "to")
+    shape_of(form)
     v, s = q[..., :3], q[..., 3:]
     if form == "matrix":
         return np.eye(3) + 2 * s[..., None] * hat(v) + 2 * hat(v) @ hat(v)

@@ -23,6 +23,8 @@ from los_formation.geometry.forms import (
     in_form,
     inner,
     joined,
+    require_batches,
+    shape_of,
     shaped,
     times,
     to_quaternion,
@@ -33,6 +35,7 @@ Kind = Literal[1, 2]
 
 def relative_attitude(chaser: ArrayLike, target: ArrayLike, *, form: Form = "quaternion") -> Array:
     """Q = R_target' R_chaser, (5) to (7). The inputs and the result are all in `form`."""
+    require_batches(chaser=(chaser, shape_of(form)), target=(target, shape_of(form)))
     b, d = to_quaternion(chaser, form, "chaser"), to_quaternion(target, form, "target")
     v_b, s_b, v_d, s_d = b[..., :3], b[..., 3:], d[..., :3], d[..., 3:]
     return from_quaternion(joined(s_d * v_b - s_b * v_d + np.cross(v_b, v_d), inner(b, d)), form)
@@ -64,6 +67,9 @@ def relative_attitude_derivative(
     target_rate: ArrayLike | None = None,
 ) -> Array:
     """The time derivative of the relative attitude, given the relative rate of that kind."""
+    require_batches(
+        attitude=(attitude, shape_of(form)), rate=(rate, (3,)), target_rate=(target_rate, (3,))
+    )
     x = in_form(attitude, form, "attitude")
     omega = shaped(rate, (3,), "rate") + _gap(x, form, kind, target_rate)
     if form == "matrix":  # (22)
@@ -86,6 +92,10 @@ def relative_rate(
     target_rate: ArrayLike | None = None,
 ) -> Array:
     """The inverse of `relative_attitude_derivative`."""
+    item = shape_of(form)
+    require_batches(
+        attitude=(attitude, item), derivative=(derivative, item), target_rate=(target_rate, (3,))
+    )
     x, dx = in_form(attitude, form, "attitude"), in_form(derivative, form, "derivative")
     if form == "matrix":
         skew = x.swapaxes(-1, -2) @ dx
@@ -126,6 +136,15 @@ def relative_acceleration(
 
     Each body's inertia (3×3, kg m²), torque (N m) and rate are in its own axes.
     """
+    require_batches(
+        attitude=(attitude, shape_of(form)),
+        rate=(rate, (3,)),
+        inertia=(inertia, (3, 3)),
+        torque=(torque, (3,)),
+        target_rate=(target_rate, (3,)),
+        target_inertia=(target_inertia, (3, 3)),
+        target_torque=(target_torque, (3,)),
+    )
     omega_d = shaped(target_rate, (3,), "target_rate")
     omega = shaped(rate, (3,), "rate") + _gap(attitude, form, kind, omega_d)
     carried = _carried(attitude, form, omega_d)
