@@ -20,13 +20,18 @@ Plugin = str | os.PathLike[str] | type[UserLaw]
 
 
 def load_plugins(plugins: Iterable[Plugin]) -> list[Law]:
-    if isinstance(plugins, str | os.PathLike | type):
+    if isinstance(plugins, str | os.PathLike | type | UserLaw):
         plugins = [plugins]
-    return [
-        law
-        for plugin in plugins
-        for law in ([adapt(plugin)] if isinstance(plugin, type) else _laws_in_file(Path(plugin)))
-    ]
+    return [law for plugin in plugins for law in _laws_of(plugin)]
+
+
+def _laws_of(plugin: object) -> Iterable[Law]:
+    if isinstance(plugin, type):
+        return [adapt(plugin)]
+    if isinstance(plugin, str | os.PathLike):
+        return _laws_in_file(Path(plugin))
+    found = type(plugin).__name__
+    raise InputError(f"plugins: give a file or the class itself, not an instance of {found}")
 
 
 def _laws_in_file(path: Path) -> Iterator[Law]:

@@ -17,6 +17,7 @@ from los_formation.errors import InputError, RunError, suggestion
 from los_formation.laws.interface import Assessment, Craft, Followed, Law, Role, Setup
 from los_formation.laws.user_view import Allowed, CraftView
 from los_formation.notation.fields import REQUIRED, Key, ListOf, Number, Section
+from los_formation.notation.units import parse_unit
 from los_formation.numeric.vectors import Vec3
 from los_formation.physics import signals
 
@@ -110,15 +111,18 @@ def _control(craft: Craft, instance: _Instance) -> None:
         craft.decision.torque = Vec3(*_numbers(output.torque, 3, "torque"))
         craft.decision.force = Vec3(*_numbers(output.force, 3, "force"))
         craft.state_rate[:] = _numbers(output.state_rate, len(craft.state), "state_rate")
-        craft.decision.payload[:] = _numbers(output.payload, len(craft.decision.payload), "payload")
+        payload = craft.decision.payload
+        payload[:] = _numbers(output.payload, len(payload), "payload", finite=False)
 
     instance.call("control", craft, instance.allowed, store)
 
 
-def _numbers(values: ArrayLike, size: int, name: str) -> list[float]:
+def _numbers(values: ArrayLike, size: int, name: str, finite: bool = True) -> list[float]:
     array = np.asarray(values, dtype=float)
     if array.shape != (size,):
         raise ValueError(f"{name} must have shape ({size},), not {array.shape}")
+    if finite and not np.isfinite(array).all():  # or a limit would hide an infinite wrench
+        raise ValueError(f"{name} must be finite, not {array.tolist()}")
     return [float(value) for value in array]
 
 
@@ -129,10 +133,10 @@ def _assess(craft: Craft, instance: _Instance, result: Assessment) -> None:
 
 
 def _flags(kind: type[UserLaw], attribute: str, known: Mapping[str, int]) -> int:
-    names: Iterable[str] = getattr(kind, attribute)
+    names = getattr(kind, attribute)
     flags = 0
-    for name in [names] if isinstance(names, str) else names:
-        if name not in known:
+    for name in [names] if isinstance(names, str) or not isinstance(names, Iterable) else names:
+        if str(name) not in known:
             problem = f"unknown quantity '{name}'; {suggestion(str(name), known)}"
             raise InputError(f"{kind.__name__}.{attribute}: {problem}")
         flags |= known[name]
@@ -142,12 +146,16 @@ def _flags(kind: type[UserLaw], attribute: str, known: Mapping[str, int]) -> int
 def _key(name: str, gain: Gain) -> Key:
     if not isinstance(gain, Gain):
         raise TypeError(f"the gain {name} must be a Gain")
+    if parse_unit(gain.unit) is None:
+        raise ValueError(f"the gain {name} has the unknown unit '{gain.unit}'")
     number = Number(gain.unit, above=gain.above, at_least=gain.at_least, at_most=gain.at_most)
     field = ListOf(number, gain.size) if gain.size else number
     return Key(field, f"The gain {name}.", REQUIRED if gain.default is None else gain.default)
 
 
 def adapt(kind: type[UserLaw]) -> Law:
+    if not issubclass(kind, UserLaw):
+        raise InputError(f"{kind.__name__} is not a subclass of los_formation.UserLaw")
     if not re.fullmatch(r"\w+", str(getattr(kind, "name", ""))):
         raise InputError(f"{kind.__name__} needs a name of letters, digits and underscores")
     if kind.control is UserLaw.control:
@@ -163,7 +171,10 @@ def adapt(kind: type[UserLaw]) -> Law:
         state, payload_size = tuple(map(float, kind.initial_state)), int(kind.payload_size)
     except (AttributeError, TypeError, ValueError, vol.Invalid) as error:
         raise InputError(f"{kind.__name__}: {error}") from error
-    is_relative = bool(allowed.hears | allowed.hears_leader)
+    if payload_size < 0:
+        raise InputError(f"{kind.__name__}.payload_size: must not be negative")
+    of_neighbours = allowed.measures & (signals.SIGHT_LINES | signals.OFFSET)
+    is_relative = bool(allowed.hears | allowed.hears_leader | of_neighbours)
 
     def setup(role: Role) -> Setup:
         values = {k: np.array(v) if isinstance(v, tuple) else v for k, v in role.gains.items()}
