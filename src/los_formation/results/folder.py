@@ -30,7 +30,7 @@ _OWN_FILES = (
     *(SCENARIO_FILE, SUMMARY_FILE, EVENTS_FILE, "report.html"),
     *(f"{name}.csv" for name in TABLE_NAMES),
 )
-_OWN_FOLDERS = ("bag",)
+_OWN_FOLDERS = ("bag", "figures")
 
 
 def fresh_folder(name: str) -> Path:
