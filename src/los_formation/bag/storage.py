@@ -25,11 +25,9 @@ Topic = Callable[[int, bytes], None]  # writes a message, given its time in ns a
 
 def _typestore() -> Typestore:
     store = get_typestore(Stores.ROS2_JAZZY)
-    types = {}
     for path in sorted(data_path("src/los_formation_msgs/msg").glob("*.msg")):
         name = f"los_formation_msgs/msg/{path.stem}"
-        types |= get_types_from_msg(path.read_text(encoding="utf-8"), name)
-    store.register(types)
+        store.register(get_types_from_msg(path.read_text(encoding="utf-8"), name))
     return store
 
 
@@ -63,7 +61,8 @@ class Storage:
         connection = self._writer.add_connection(
             name, kind, typestore=self._types, offered_qos_profiles=[_offered(is_latched)]
         )
-        return lambda time, data: self._writer.write(connection, time, data)
+        # Padded to whole words, as DDS delivers it.
+        return lambda time, data: self._writer.write(connection, time, data + bytes(-len(data) % 4))
 
     @contextmanager
     def writing(self) -> Iterator[None]:

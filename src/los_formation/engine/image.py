@@ -46,7 +46,8 @@ class Image:
         floats, integers = self._floats.data, self._integers.data
         fields: list[tuple[object, str, _Reader]] = []
         lists: list[tuple[list[float], NDArray[np.float64]]] = []
-        waiting, seen = list(roots), set()
+        waiting: list[Any] = list(roots)
+        seen = set()
         while waiting:
             item = waiting.pop()
             if item is None or id(item) in seen:

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from los_formation.geometry.quaternion import relative, rotate, rotation_angle
-from los_formation.numeric.vectors import ZERO, Vec3, is_finite, norm, unit
-from los_formation.scenario.model import Scenario
+from los_formation.numeric.vectors import ZERO, Vec3, dot, is_finite, norm, unit
+from los_formation.scenario.model import CraftSpec, Scenario
 from los_formation.scene import spacecraft
 from los_formation.scene.frames import FORMATION_FRAME, centre_of
 from los_formation.scene.snapshot import CraftView, Snapshot
@@ -45,10 +45,11 @@ class Scene:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._stage = scenario, stage_for(scenario)
         self._size = size = self._stage.craft_size
-        self._text_height = min(0.075 * self._stage.reach, 0.5 * size)
+        self._text_height = min(0.075 * self._stage.half_height, 0.5 * size)
         self._solid, self._outline = spacecraft.solid(), size * spacecraft.outline()
         self._axes, self._axis_colours = spacecraft.axes()
         self._trails = [Trail(size) for _ in scenario.craft]
+        self._name_offsets = [self._name_offset(spec) for spec in scenario.craft.values()]
         self._centre = ZERO  # m from the origin
 
     def advance(self, snapshot: Snapshot) -> None:
@@ -104,8 +105,21 @@ class Scene:
         axes.colours = self._axis_colours
         for marker in (body, axes):
             marker.position, marker.attitude = at, craft.attitude
-        above = at + self._stage.up * (1.3 * size)
-        return [body, axes, self._text("names", index, name, above, _TEXT, self._text_height)]
+        beside = at + self._name_offsets[index]
+        return [body, axes, self._text("names", index, name, beside, _TEXT, self._text_height)]
+
+    def _name_offset(self, spec: CraftSpec) -> Vec3:
+        """From a craft to its name: on the side that is clearest of edges, as first seen."""
+        right, up, fleet = self._stage.right, self._stage.up, self._scenario.craft
+        lines = [fleet[peer].start.position - spec.start.position for peer in spec.peers]
+        bearings = [math.atan2(dot(line, up), dot(line, right)) for line in lines]
+        angle = min(
+            (math.pi / 2 + k * math.pi / 4 for k in range(8)),
+            key=lambda side: max((math.cos(side - bearing) for bearing in bearings), default=0.0),
+        )
+        clear, height = 1.15 * self._size, self._text_height
+        across, rise = clear + 0.27 * height * len(spec.name), clear + 0.5 * height
+        return right * (across * math.cos(angle)) + up * (rise * math.sin(angle))
 
     def _ghost(self, index: int, craft: CraftView) -> list[Marker]:
         """What is not commanded is drawn as it is."""
@@ -123,15 +137,12 @@ class Scene:
 
     def _trail(self, index: int, craft: CraftView) -> Iterator[Marker]:
         trail, at = self._trails[index], self._placed(craft.position)
-        path = [*trail.path, at] if len(trail.path) > 1 else []
+        path = [*trail.path, at] if len(trail.path) > 1 or at != trail.path[0] else []
         sweep = [at + nose for nose in trail.sweep]
-        for namespace, points, colour in (
-            ("trails", path, _TRAIL),
-            ("nose_trails", sweep, tuple(self._axis_colours[0])),
-        ):
+        for namespace, points in (("trails", path), ("nose_trails", sweep)):
             marker = self._lines(namespace, index, 0.03, _TEXT, points)
             marker.shape = Shape.LINE_STRIP
-            marker.colours = np.tile(colour, (len(points), 1))
+            marker.colours = np.tile(_TRAIL, (len(points), 1))
             marker.colours[:, 3] = np.linspace(0.15, 0.9, len(points))
             yield marker
 
@@ -160,40 +171,44 @@ class Scene:
     def _beside(self, start: Vec3, end: Vec3, height: float) -> Vec3:
         """Where a label clears a line, on its outer side as first seen."""
         middle, right, up = (start + end) * 0.5, self._stage.right, self._stage.up
-        across, rise = np.dot(end - start, right), np.dot(end - start, up)
+        across, rise = dot(end - start, right), dot(end - start, up)
         slope = math.atan2(rise, across)
-        aside = up * (1.4 * math.cos(slope)) - right * (2.4 * math.sin(slope))
-        return middle + aside * math.copysign(height, np.dot(aside, middle))
+        aside = up * (1.4 * math.cos(slope)) - right * (2.7 * math.sin(slope))
+        return middle + aside * math.copysign(height, dot(aside, middle))
 
     def _sight_lines(self) -> Iterator[Marker]:
-        """A lost target has none."""
-        ends: list[Vec3] = []
-        for craft, directions in zip(self._now.craft, self._now.sight_lines, strict=True):
+        """A bead for each target that is seen, on a ray unless an edge already runs that way."""
+        rays: list[Vec3] = []
+        beads: list[Vec3] = []
+        for spec in self._scenario.craft.values():
+            craft, directions = self._now.craft[spec.index], self._now.sight_lines[spec.index]
             at, length = self._placed(craft.position), _SIGHT_LENGTH * self._size
-            for direction in filter(is_finite, directions):
-                ends += at, at + rotate(craft.attitude, direction) * length
-        lines = self._lines("sight_lines", 0, 0.02, _SIGHT, ends)
-        bead = 0.11 * self._size
-        tips = Marker("sight_lines", 1, Shape.SPHERE_LIST, (bead, bead, bead), _SIGHT)
-        tips.points, tips.is_shown = lines.points[1::2], lines.is_shown
-        yield from (lines, tips)
+            for target, direction in zip(spec.targets, directions, strict=True):
+                if is_finite(direction):
+                    beads.append(at + rotate(craft.attitude, direction) * length)
+                    rays += () if target.name in spec.peers else (at, beads[-1])
+        yield self._lines("sight_lines", 0, 0.02, _SIGHT, rays)
+        width = 0.13 * self._size
+        marker = Marker("sight_lines", 1, Shape.SPHERE_LIST, (width, width, width), _SIGHT)
+        marker.points, marker.is_shown = np.array(beads), bool(beads)
+        yield marker
 
     def _earth(self) -> Iterator[Marker]:
         if not self._scenario.orbit:
             return
-        down, reach = -unit(self._now.origin + self._centre), self._stage.reach
+        down, reach = -unit(self._now.origin + self._centre), 0.85 * self._stage.half_height
         head, globe, at = 0.045 * reach, 0.13 * reach, down * reach
         arrow = Marker("earth", 0, Shape.ARROW, (0.3 * head, head, 1.5 * head), _EARTH)
         arrow.points = np.array([at * 0.68, at * 0.92])
         yield arrow
         yield Marker("earth", 1, Shape.SPHERE, (globe, globe, globe), _EARTH, at)
         below = at - self._stage.up * globe
-        yield self._text("earth", 2, "to Earth", below, _EARTH, 0.06 * reach)
+        yield self._text("earth", 2, "to Earth", below, _EARTH, 0.07 * reach)
 
     def _captions(self) -> Iterator[Marker]:
         """The time and a scale bar, in the corners of the first view."""
-        stage, reach = self._stage, self._stage.reach
-        height, left = 0.065 * reach, stage.right * (-1.15 * reach)
+        stage, reach = self._stage, self._stage.half_height
+        height, left = 0.06 * reach, stage.right * (-1.1 * reach)
         time = f"t = {self._now.time:.2f} s"
         yield self._text("captions", 0, time, left + stage.up * (0.95 * reach), _TEXT, height)
         decade = 10.0 ** math.floor(math.log10(0.5 * reach))

@@ -10,14 +10,14 @@ from los_formation.scenario.model import Scenario
 from los_formation.scene.stage import stage_for
 
 _FILE = "formation.rviz"
-_DISTANCE = 2.8  # reaches; RViz's camera sees 45° from top to bottom
+_DISTANCE = 2.6  # half heights; RViz's camera sees 45° from top to bottom
 
 
 def write_rviz_view(scenario: Scenario, folder: Path) -> Path:
     stage, path = stage_for(scenario), folder / _FILE
     configuration = yaml.safe_load(data_path(f"config/{_FILE}").read_text(encoding="utf-8"))
     configuration["Visualization Manager"]["Views"]["Current"] |= {
-        "Distance": _DISTANCE * stage.reach,
+        "Distance": _DISTANCE * stage.half_height,
         "Near Clip Distance": 0.1 * stage.craft_size,
         "Yaw": stage.yaw,
         "Pitch": stage.pitch,

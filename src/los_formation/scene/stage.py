@@ -1,7 +1,7 @@
 """How large things are drawn, and from where they are first seen. It is fixed for a run."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from los_formation.wire.scene_messages import Array
 _WIDEST_RADIUS = 15e3  # m
 _USUAL_VIEW = np.array([0.5, -0.75, 0.43])  # towards the camera
 _STEEPEST_PITCH = 1.0  # rad
+_ASPECT = 1.25  # width over height, of the narrowest view that is to hold everything
 _MOST_COMPARED = 200  # craft whose nearest neighbours are looked for
 
 
@@ -23,15 +24,15 @@ class Stage:
     """Lengths are as drawn: metres, divided by `shrink`."""
 
     shrink: float  # a power of ten
-    radius: float  # holds every craft, where it starts and where it is expected to go
+    half_height: float  # of a view that holds every craft, wherever it is expected to go
     craft_size: float  # from a craft's centre to the tip of a solar wing
     yaw: float  # rad, of the direction towards the camera
     pitch: float  # rad
 
     @property
-    def reach(self) -> float:
-        """The radius that holds the craft's drawings too."""
-        return self.radius + 1.3 * self.craft_size
+    def back(self) -> Vec3:
+        """Towards the camera."""
+        return unit(Vec3(math.cos(self.yaw), math.sin(self.yaw), math.tan(self.pitch)))
 
     @property
     def right(self) -> Vec3:
@@ -39,8 +40,7 @@ class Stage:
 
     @property
     def up(self) -> Vec3:
-        level = Vec3(math.cos(self.yaw), math.sin(self.yaw), math.tan(self.pitch))
-        return cross(unit(level), self.right)
+        return cross(self.back, self.right)
 
 
 def stage_for(scenario: Scenario) -> Stage:
@@ -58,9 +58,13 @@ def stage_for(scenario: Scenario) -> Stage:
     shrink = 10.0 ** max(math.ceil(math.log10(radius / _WIDEST_RADIUS)), 0)
     points = places.reshape(-1, 3) / radius
     earth = np.array(unit(origin_of(scenario.orbit).position)) if scenario.orbit else np.zeros(3)
-    x, y, z = _viewpoint(points.T @ points / len(points) + 0.1 * np.outer(earth, earth))
-    pitch = min(max(math.asin(z), -_STEEPEST_PITCH), _STEEPEST_PITCH)
-    return Stage(shrink, radius / shrink, size / shrink, math.atan2(y, x), pitch)
+    view = _viewpoint(points.T @ points / len(points) + 0.1 * np.outer(earth, earth))
+    pitch = min(max(math.asin(view.z), -_STEEPEST_PITCH), _STEEPEST_PITCH)
+    stage = Stage(shrink, 0.0, size / shrink, math.atan2(view.y, view.x), pitch)
+    seen = np.maximum(abs(points @ stage.up), abs(points @ stage.right) / _ASPECT)
+    nearness = 0.4 * np.maximum(points @ stage.back, 0.0)  # what is near the camera looks larger
+    half_height = radius * float((seen + nearness).max()) + 1.6 * size
+    return replace(stage, half_height=half_height / shrink)
 
 
 def _spacing(positions: Array) -> float:
@@ -71,5 +75,5 @@ def _spacing(positions: Array) -> float:
 
 def _viewpoint(spread: Array) -> Vec3:
     """The usual view, turned away from the directions along which things would hide each other."""
-    softened = spread + (0.15 * np.trace(spread) + 1e-9) * np.eye(3)
+    softened = spread + (0.35 * np.trace(spread) + 1e-9) * np.eye(3)
     return unit(vec3(np.linalg.solve(softened, _USUAL_VIEW)))

@@ -4,7 +4,7 @@ from collections import deque
 
 from los_formation.numeric.vectors import Vec3, norm
 
-_PATH_POINTS, _SWEEP_POINTS = 150, 20
+_PATH_POINTS, _SWEEP_POINTS = 150, 45
 _PATH_SPACING = 0.1  # craft sizes between the points of a path
 _LONGEST_SWEEP_STEP = 0.6  # craft sizes; a longer chord would say nothing of the way it turned
 
