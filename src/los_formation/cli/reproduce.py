@@ -43,7 +43,7 @@ def reproduce_command(names: tuple[str, ...], brief: bool, overrides: tuple[str,
             print_table(headings, map(_claim_row, shown))
     say()
     print_table(
-        ("example", "claims", "missed", "most of a tolerance used"),
+        ("example", "claims", "missed"),
         (_summary_row(name, claims) for name, claims in results.items()),
     )
     verdicts = [claim.holds for claims in results.values() for claim in claims]
@@ -58,5 +58,4 @@ def _claim_row(claim: Claim) -> tuple[str, ...]:
 
 
 def _summary_row(name: str, claims: Sequence[Claim]) -> tuple[str, ...]:
-    worst = max((claim.share for claim in claims if claim.share is not None), default=0.0)
-    return name, str(len(claims)), str(sum(not claim.holds for claim in claims)), f"{worst:.0%}"
+    return name, str(len(claims)), str(sum(not claim.holds for claim in claims))

@@ -11,14 +11,12 @@ class Claim:
     computed: str
     holds: bool
     tolerance: float | None = None  # absolute; a bound has none
-    share: float | None = None  # of the tolerance that the difference takes up
 
 
 def near(text: str, reference: str, computed: float, tolerance: float) -> Claim:
     """A reference such as `<1e-12` says only that the value is negligible, so it counts as zero."""
     gap = abs(float(computed) - value_of(reference))
-    share = gap / tolerance if tolerance else None
-    return Claim(text, reference, f"{computed:.9g}", gap <= tolerance, tolerance, share)
+    return Claim(text, reference, f"{computed:.9g}", gap <= tolerance, tolerance)
 
 
 def value_of(reference: str) -> float:
