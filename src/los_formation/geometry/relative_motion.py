@@ -115,7 +115,7 @@ def _euler(inertia: ArrayLike, rate: Array, torque: ArrayLike, whose: str) -> Ar
     matrix = shaped(inertia, (3, 3), f"{whose}inertia")
     net = shaped(torque, (3,), f"{whose}torque") - np.cross(rate, times(matrix, rate))
     try:
-        return times(np.linalg.inv(matrix), net)
+        return times(np.asarray(np.linalg.inv(matrix), dtype=np.float64), net)
     except np.linalg.LinAlgError as error:
         raise InputError(f"{whose}inertia: singular") from error
 
