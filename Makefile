@@ -4,7 +4,7 @@ READY := .venv/.ready
 DEV_READY := .venv/.dev-ready
 NO_ROS := .venv/.no-ros
 
-.PHONY: demo setup test lint bench docs
+.PHONY: demo setup test test-hosts test-rviz test-gazebo lint bench docs
 
 demo: $(READY)
 	@if [ -e $(NO_ROS) ]; then \
@@ -19,6 +19,9 @@ setup: $(READY)
 test: $(DEV_READY)
 	$(BIN)/pytest
 
+test-hosts: $(DEV_READY)
+	$(BIN)/pytest test_hosts
+
 lint: $(DEV_READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -27,6 +30,8 @@ lint: $(DEV_READY)
 
 bench: $(DEV_READY)
 	$(BIN)/python benchmarks/engine.py
+	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/campaign.py
 	$(BIN)/python benchmarks/graph.py
 
 docs: $(READY)

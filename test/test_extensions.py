@@ -74,12 +74,17 @@ def test_after_a_blackout_the_formation_returns_to_its_earlier_error(kinds):
     assert largest_error(run, 60, 66) > 2 * largest_error(run, 40, 60)
     # Not the same error: the common attitude is free, and the blackout has changed it.
     assert largest_error(run, 100, 120) < 1.05 * largest_error(run, 40, 60)
-    ends = {("sc3", "sc2"), ("sc3", "sc4"), ("sc2", "sc3"), ("sc4", "sc3")}
-    for name, time in (
-        ("edge_dropped", 60 if "blind_sensor" in kinds else 61),
-        ("edge_resumed", 65),
-    ):
-        assert {(e.craft, e.subject) for e in run.events if (e.event, e.t) == (name, time)} == ends
+    # A craft knows at once that it is blind, but that a link is dead only after max_age.
+    own = 60 if "blind_sensor" in kinds else 61
+    others = 61 if "dead_link" in kinds else 60
+    dropped = {
+        ("sc3", "sc2"): own,
+        ("sc3", "sc4"): own,
+        ("sc2", "sc3"): others,
+        ("sc4", "sc3"): others,
+    }
+    for name, expected in (("edge_dropped", dropped), ("edge_resumed", dict.fromkeys(dropped, 65))):
+        assert {(e.craft, e.subject): e.t for e in run.events if e.event == name} == expected
     assert run.summary["events"] == [event._asdict() for event in run.events]
 
 

@@ -86,7 +86,7 @@ def _method_finder(name: str) -> Callable[..., Any]:
         first, last = (getattr(operands[end], "instance_class", None) for end in (0, -1))
         if first in (Vec3, Mat3, Quat):
             return vars(first).get(name)
-        return _scaled if name == "__mul__" and last in (Vec3, Quat) else None
+        return _scaled if name == "__mul__" and last is Vec3 else None
 
     return find
 

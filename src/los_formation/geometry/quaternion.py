@@ -21,8 +21,6 @@ class Quat(NamedTuple):
     def __mul__(self, factor: float) -> Quat:  # type: ignore[override]
         return Quat(factor * self.x, factor * self.y, factor * self.z, factor * self.w)
 
-    __rmul__ = __mul__  # type: ignore[assignment]
-
     def __matmul__(self, other: Quat) -> Quat:
         """The Hamilton product, which composes as the rotation matrices do."""
         a, b = self, other

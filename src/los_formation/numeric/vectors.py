@@ -26,7 +26,8 @@ class Vec3(NamedTuple):
     def __mul__(self, factor: float) -> Vec3:  # type: ignore[override]
         return Vec3(factor * self.x, factor * self.y, factor * self.z)
 
-    __rmul__ = __mul__  # type: ignore[assignment]
+    def __rmul__(self, factor: float) -> Vec3:  # type: ignore[override]
+        return Vec3(factor * self.x, factor * self.y, factor * self.z)
 
 
 class Mat3(NamedTuple):

@@ -1,0 +1,114 @@
+"""The package as a ROS user gets it: built by plain colcon, beside a package of their own."""
+
+import importlib.util
+import json
+import shutil
+import signal
+import sys
+
+import numpy as np
+import pytest
+
+from graph_support import assert_embedded_repeats
+from los_formation import load_scenario, open_run, simulate
+from los_formation.results.folder import time_reached
+from los_formation.ros.domain import free_domain
+from los_formation.ros.interfaces import build_environment
+from support import ROOT, descendants, finished, needs_ros, sets, started, wait_until
+
+pytestmark = [needs_ros, pytest.mark.timeout(900)]
+needs_launch = pytest.mark.skipif(
+    importlib.util.find_spec("launch_ros") is None or shutil.which("ros2") is None,
+    reason="launch_ros and the ros2 command are not installed",
+)
+
+
+@pytest.fixture(scope="module")
+def workspace(tmp_path_factory):
+    folder, environment = tmp_path_factory.mktemp("workspace"), build_environment()
+    if shutil.which("colcon", path=environment["PATH"]) is None:
+        pytest.skip("colcon is not installed")
+    unwanted = shutil.ignore_patterns(".*", "__pycache__", "runs")
+    shutil.copytree(ROOT, folder / "src" / "los_formation", ignore=unwanted)
+    shutil.copytree(ROOT / "examples" / "my_controller", folder / "src" / "my_controller")
+    build = finished(["colcon", "build"], timeout=800, cwd=folder, env=environment)
+    assert build.returncode == 0, build.stdout + build.stderr
+    shutil.rmtree(folder / "src")  # nothing installed may lean on it
+    return folder
+
+
+@pytest.fixture
+def sourced(workspace, tmp_path):
+    """The environment after `. install/setup.sh`, in a domain and with a cache of its own."""
+    dump = '. install/setup.sh && "$0" -c "import json, os; print(json.dumps(dict(os.environ)))"'
+    result = finished(["sh", "-c", dump, sys.executable], cwd=workspace, env=build_environment())
+    with free_domain() as domain:
+        own = {
+            "ROS_DOMAIN_ID": domain,
+            "ROS_LOG_DIR": tmp_path / "log",
+            "XDG_CACHE_HOME": tmp_path / "cache",
+        }
+        yield json.loads(result.stdout) | {name: str(value) for name, value in own.items()}
+
+
+def test_both_packages_are_in_the_ament_index(workspace, sourced):
+    program = (
+        "import los_formation; from ament_index_python import get_package_share_path as share; "
+        "print(los_formation.__file__, share('los_formation_msgs') / 'msg' / 'Observation.msg', "
+        "share('los_formation') / 'launch' / 'formation.launch.py')"
+    )
+    paths = finished([sys.executable, "-c", program], env=sourced).stdout.split()
+    assert len(paths) == 3
+    assert all((workspace / "install" / path).is_file() for path in paths)
+    assert all(path.startswith(str(workspace / "install")) for path in paths)
+
+
+def test_a_users_package_flies_one_craft_as_our_controller_would(workspace, sourced, tmp_path):
+    node = workspace / "install" / "my_controller" / "lib" / "my_controller" / "controller"
+    graph = ["los-formation", "run", "seven_craft_chain", "--ros", "--processes", "2"]
+    graph += ["--domain", sourced["ROS_DOMAIN_ID"], "--out", tmp_path / "run"]
+    with started([node, "--ros-args", "-p", "craft:=sc3"], env=sourced):
+        result = finished(
+            [*graph, *sets("duration=2", "craft.sc3.external_controller=true")], env=sourced
+        )
+    assert result.returncode == 0, result.stderr
+    assert (tmp_path / "run" / "report.html").is_file()
+    theirs, ours = (
+        open_run(tmp_path / "run"),
+        simulate(load_scenario("seven_craft_chain", ["duration=2"])),
+    )
+    np.testing.assert_allclose(theirs.torque, ours.torque, atol=1e-9, rtol=0)
+    np.testing.assert_allclose(theirs.attitude, ours.attitude, atol=1e-9, rtol=0)
+
+
+def launch(folder, *arguments):
+    return ["ros2", "launch", "los_formation", "formation.launch.py", f"out:={folder}", *arguments]
+
+
+@needs_launch
+def test_ros2_launch_ends_with_the_run_and_matches_embedded(sourced, tmp_path):
+    command = launch(tmp_path / "run", "scenario:=seven_craft_chain", "set:=duration=4; seed=3")
+    result = finished(command, env=sourced)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "[ERROR]" not in result.stdout
+    assert "completed at t = 4 s" in result.stdout
+    assert_embedded_repeats(tmp_path / "run")
+
+
+@needs_launch
+@pytest.mark.parametrize(
+    ("victim", "status"), [(None, "interrupted"), ("sc1/controller", "failed")]
+)
+def test_ros2_launch_stops_everything(sourced, tmp_path, victim, status):
+    command = launch(tmp_path / "run", "scenario:=two_craft", "set:=duration=1e4", "report:=false")
+    with started(command, env=sourced) as process:
+        wait_until(lambda: time_reached(tmp_path / "run") > 0, "the first rows")
+        children = descendants(process)
+        if victim:
+            next(child for child in children if victim in child.cmdline()).kill()
+        else:
+            process.send_signal(signal.SIGINT)
+        process.communicate(timeout=60)
+    assert process.returncode == (1 if victim else 0)
+    assert not any(child.is_running() for child in children)
+    assert open_run(tmp_path / "run").status == status
