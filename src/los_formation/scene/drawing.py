@@ -202,8 +202,8 @@ class Scene:
         arrow.points = np.array([at * 0.68, at * 0.92])
         yield arrow
         yield Marker("earth", 1, Shape.SPHERE, (globe, globe, globe), _EARTH, at)
-        below = at - self._stage.up * globe
-        yield self._text("earth", 2, "to Earth", below, _EARTH, 0.07 * reach)
+        clear = at + self._stage.up * math.copysign(globe, dot(down, self._stage.up))
+        yield self._text("earth", 2, "to Earth", clear, _EARTH, 0.07 * reach)
 
     def _captions(self) -> Iterator[Marker]:
         """The time and a scale bar, in the corners of the first view."""

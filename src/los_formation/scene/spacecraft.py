@@ -15,7 +15,7 @@ _GOLD, _BLUE, _WHITE, _DARK = (
     (1, 0.76, 0.26),
     (0.2, 0.38, 0.92),
     (0.93, 0.94, 0.97),
-    (0.1, 0.1, 0.2),
+    (0.3, 0.36, 0.5),
 )
 _BUS = 0.24  # half of its side
 _WING_ROOT, _WING_HALF_WIDTH, _PANELS = 0.34, 0.21, 3
