@@ -90,7 +90,9 @@ def encode_markers(time: float, frame: str, markers: Sequence[Marker]) -> bytes:
     out.put("I", len(markers))
     for marker in markers:
         if not marker.is_shown:
-            marker = Marker(marker.namespace, marker.number, marker.shape, (0, 0, 0), is_shown=False)
+            marker = Marker(
+                marker.namespace, marker.number, marker.shape, (0, 0, 0), is_shown=False
+            )
         out.header(time, frame)
         out.text(marker.namespace)
         out.put("i", marker.number, marker.shape, _ADD if marker.is_shown else _DELETE)
