@@ -14,7 +14,7 @@ install(DIRECTORY config DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/_dat
 install(DIRECTORY src/los_formation_msgs/msg src/los_formation_msgs/cmake
   DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/_data/src/los_formation_msgs"
 )
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY config gazebo launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 install(PROGRAMS scripts/los-formation scripts/nodes DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS scripts/los-formation DESTINATION bin)
 

@@ -10,7 +10,7 @@ from launch import Action, LaunchContext, LaunchDescription
 from los_formation.errors import RunError
 from los_formation.results.closing import closing_lines
 from los_formation.ros import plan
-from los_formation.ros.ending import conclude, exit_message, report_failure
+from los_formation.ros.ending import conclude, conclude_without_plant, exit_message, report_failure
 from los_formation.ros.launch_arguments import ARGUMENTS, prepare_launch
 
 
@@ -44,7 +44,7 @@ def _start(context: LaunchContext) -> list[Action]:
                 package="rviz2",
                 executable="rviz2",
                 arguments=["-d", str(run.rviz_configuration)],
-                parameters=[{"use_sim_time": True}],
+                parameters=[{"use_sim_time": not run.options.plant}],
                 additional_env=environment,
             )
         )
@@ -61,7 +61,7 @@ def _on_exit(process: plan.Process, folder: Path, wants_report: bool) -> Any:
                 else [LogInfo(msg=f"{warning}; the run goes on without it")]
             )
         is_plant = plan.PLANT in process.nodes
-        if not context.is_shutdown and (event.returncode != 0 or not is_plant):
+        if not context.is_shutdown and (event.returncode != 0 or not process.ends_the_run):
             report_failure(folder, exit_message(process.name, event.returncode))
         actions: list[Action] = []
         if is_plant:
@@ -71,6 +71,8 @@ def _on_exit(process: plan.Process, folder: Path, wants_report: bool) -> Any:
                 actions.append(LogInfo(msg=_report(folder)))
             if summary["status"] == "failed":
                 actions.append(OpaqueFunction(function=_fail, args=[summary["message"]]))
+        elif process.ends_the_run and (failure := conclude_without_plant(folder)):
+            actions.append(OpaqueFunction(function=_fail, args=[failure]))
         return actions if context.is_shutdown else [*actions, Shutdown(reason="the run has ended")]
 
     return handle

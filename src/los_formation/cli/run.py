@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shlex
 from contextlib import nullcontext
 from functools import partial
@@ -29,7 +30,9 @@ if TYPE_CHECKING:
 @click.option("--no-report", is_flag=True, help="Do not write report.html.")
 @click.option("--ros", is_flag=True, help="Fly as a ROS 2 graph, in lockstep.")
 @click.option(
-    "--domain", type=click.IntRange(0, 232), help="With --ros: the ROS domain. Default: a free one."
+    "--domain",
+    type=click.IntRange(0, 232),
+    help="With --ros: the ROS domain. Default: a free one; yours with --plant or --only.",
 )
 @click.option(
     "--pace", type=float, help="With --ros: simulated seconds per real second. Default: no limit."
@@ -47,6 +50,16 @@ if TYPE_CHECKING:
     "--discovery",
     type=click.Choice(["localhost", "subnet"]),
     help="With --ros: how far the graph can be reached. Default: localhost.",
+)
+@click.option(
+    "--plant",
+    metavar="MAPPING",
+    help="With --ros: fly an outside plant. A mapping file's path, or a shipped mapping's name.",
+)
+@click.option(
+    "--only",
+    metavar="NAMES",
+    help="With --ros: start only these here: craft and `plant`, with commas between them.",
 )
 def run_command(
     source: str,
@@ -77,7 +90,11 @@ def run_command(
         if finding.level == "warning":
             complain(finding.level, finding_text(scenario, finding))
     if ros:
-        folder, summary = _fly_on_graph(scenario, out, force, plugins=plugins, bag=bag, **graph)
+        flown = _fly_on_graph(scenario, out, force, plugins=plugins, bag=bag, **graph)
+        if flown is None:
+            say("The plant has gone; its host has the results")
+            return
+        folder, summary = flown
     else:
         folder, summary = _fly_embedded(scenario, out, force, bag)
     for line in closing_lines(summary, folder):
@@ -118,21 +135,33 @@ def _fly_embedded(
 
 def _fly_on_graph(
     scenario: Scenario, out: str | None, force: bool, domain: int | None = None, **settings: Any
-) -> tuple[Path, Summary]:
-    from los_formation.results.folder import create_run_folder, time_reached
+) -> tuple[Path, Summary] | None:
+    """None on a host without the plant, which has no run folder."""
+    from los_formation.results.folder import time_reached
     from los_formation.ros import plan
     from los_formation.ros.domain import free_domain
+    from los_formation.ros.ending import conclude, conclude_without_plant
     from los_formation.ros.interfaces import ros_environment
+    from los_formation.ros.preparation import check_graph
     from los_formation.ros.supervisor import fly_graph
     from los_formation.scene.rviz_view import write_rviz_view
 
+    if "only" in settings:
+        settings["only"] = plan.names_in(settings["only"])
+    if settings.get("plant") == "":
+        raise InputError("--plant: give a mapping file's path, or a shipped mapping's name")
     options = plan.GraphOptions(**settings)
-    plan.require_graph_can_fly(scenario)
+    graph = check_graph(scenario, options)
+    for warning in graph.warnings:
+        complain("warning", warning)
+    is_bridged = graph.mapping is not None and graph.mapping.simulator == "gazebo_classic"
+    if domain is None and (options.only or (options.plant and not is_bridged)):
+        domain = _users_domain()  # where the nodes that others start are
     environment = ros_environment(
         lambda: complain("note", "building the ROS messages; this is needed once")
     )
-    folder = create_run_folder(scenario, plan.RUNTIME, out, force)
-    processes = plan.plan_processes(scenario, folder, options)
+    folder = graph.make_folder(out, force)
+    processes = graph.processes(folder)
     with free_domain() if domain is None else nullcontext(domain) as domain_id:
         say(f"ROS graph: {len(processes)} processes, ROS_DOMAIN_ID={domain_id}")
         if options.pace or options.paused:
@@ -140,11 +169,24 @@ def _fly_on_graph(
             say(f"To watch it, run rviz2 -d {view} in that domain")
         environment |= plan.node_environment(options) | {"ROS_DOMAIN_ID": str(domain_id)}
         with progress_bar("Starting the nodes", scenario.duration) as show:
-            summary = fly_graph(
+            interrupted = fly_graph(
                 processes,
                 folder,
                 environment,
                 lambda: show(time_reached(folder)),
                 partial(complain, "warning"),
             )
-    return folder, summary
+    if options.has_plant:
+        return folder, conclude(folder, interrupted)
+    if failure := conclude_without_plant(folder):
+        raise RunError(failure)
+    if interrupted:
+        raise click.Abort
+    return None
+
+
+def _users_domain() -> int:
+    text = os.environ.get("ROS_DOMAIN_ID") or "0"
+    if not (text.isascii() and text.isdigit() and int(text) <= 232):
+        raise InputError(f"ROS_DOMAIN_ID: expected a number from 0 to 232, found '{text}'")
+    return int(text)

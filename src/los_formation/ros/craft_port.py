@@ -13,11 +13,14 @@ from los_formation_msgs import msg
 
 
 class CraftPort:
-    def __init__(self, node: FormationNode, wiring: Wiring, name: str) -> None:
+    def __init__(
+        self, node: FormationNode, wiring: Wiring, name: str, samples_topic: str | None = None
+    ) -> None:
+        samples_topic = samples_topic or topic(name, "sensors")
         command = messages.command_layout(wiring, name)
         measurement = messages.measurement_layout(wiring, name)
         self.command = Outbox(node, msg.Command, topic(name, "command"), command)
-        self.sensors = Outbox(node, msg.Measurement, topic(name, "sensors"), measurement)
+        self.sensors = Outbox(node, msg.Measurement, samples_topic, measurement)
         wrench = messages.wrench_layout(wiring, name)
         read_any = partial(foreign.read_wrench, wiring, name)
         self.inboxes = [

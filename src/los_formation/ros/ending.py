@@ -1,5 +1,6 @@
 """How a graph's run ended. The plant writes the summary, but another process may know better."""
 
+import shutil
 import signal
 from contextlib import suppress
 from pathlib import Path
@@ -15,17 +16,29 @@ def report_failure(folder: Path, message: str) -> None:
         file.write(message)
 
 
+def reported_failure(folder: Path) -> str | None:
+    with suppress(OSError):
+        return (folder / _FAILURE_FILE).read_text(encoding="utf-8")
+    return None
+
+
 def exit_message(name: str, status: int) -> str:
     with suppress(ValueError):
         return f"the node {name} was killed by {signal.Signals(-status).name}"
     return f"the node {name} exited early, with status {status}"
 
 
+def conclude_without_plant(folder: Path) -> str | None:
+    """Removes the temporary folder of a host that had no plant. Returns its failure, if any."""
+    failure = reported_failure(folder)
+    shutil.rmtree(folder, ignore_errors=True)
+    return failure
+
+
 def conclude(folder: Path, interrupted: bool) -> Summary:
     """The summary, corrected if need be, once the plant's process has gone."""
-    summary, report = read_summary(folder), folder / _FAILURE_FILE
-    failure = report.read_text(encoding="utf-8") if report.exists() else None
-    report.unlink(missing_ok=True)
+    summary, failure = read_summary(folder), reported_failure(folder)
+    (folder / _FAILURE_FILE).unlink(missing_ok=True)
     if summary["status"] != "interrupted":
         return summary
     if failure is not None:

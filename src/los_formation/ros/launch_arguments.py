@@ -7,8 +7,8 @@ from pathlib import Path
 from los_formation.bag.availability import require_rosbags
 from los_formation.errors import InputError
 from los_formation.formation.checks import finding_text, require_flyable
-from los_formation.results.folder import create_run_folder
 from los_formation.ros import plan
+from los_formation.ros.preparation import check_graph
 from los_formation.scenario.load import read_scenario
 from los_formation.scene.rviz_view import write_rviz_view
 
@@ -27,6 +27,8 @@ ARGUMENTS = {
     "timeout": ("60", "Real seconds to wait for one step; 0 is for ever."),
     "processes": ("0", "Group the nodes into this many processes; 0 is one for each."),
     "discovery": ("localhost", "How far the graph can be reached: localhost or subnet."),
+    "plant": ("", "An outside plant's mapping: a path, or a shipped name. Default: built-in."),
+    "only": ("", "Start only these here: craft and `plant`, with commas between them."),
 }
 
 
@@ -61,25 +63,28 @@ def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
     if not number("processes").is_integer():
         raise InputError(f"processes: expected a whole number, found '{given['processes']}'")
     options = plan.GraphOptions(
-        pace=number("pace") if given["pace"] else float(rviz),
+        pace=number("pace") if given["pace"] else float(rviz and not given["plant"]),
         paused=flag("paused"),
         timeout=number("timeout"),
         processes=int(number("processes")),
         discovery=given["discovery"],
         plugins=listed("plugin"),
         bag=flag("bag"),
+        plant=given["plant"],
+        only=plan.names_in(given["only"]) if given["only"] else (),
     )
     if options.bag:
         require_rosbags()
     scenario = read_scenario(given["scenario"], listed("set"), options.plugins)
-    plan.require_graph_can_fly(scenario)
+    graph = check_graph(scenario, options)
     findings = require_flyable(scenario)
-    folder = create_run_folder(scenario, plan.RUNTIME, given["out"] or None, force)
+    folder = graph.make_folder(given["out"] or None, force)
     return LaunchedRun(
         folder,
         options,
-        plan.plan_processes(scenario, folder, options),
-        [finding_text(scenario, finding) for finding in findings if finding.level == "warning"],
+        graph.processes(folder),
+        [finding_text(scenario, finding) for finding in findings if finding.level == "warning"]
+        + graph.warnings,
         write_rviz_view(scenario, folder) if rviz else None,
         report,
     )

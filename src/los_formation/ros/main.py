@@ -18,10 +18,12 @@ from los_formation.errors import FormationError
 
 if TYPE_CHECKING:
     from los_formation.ros.node import FormationNode
+    from los_formation.ros.outside.mapping import PlantMapping
     from los_formation.ros.plan import GraphOptions
     from los_formation.scenario.model import Scenario
 
 _LAUNCHER_CHECK_PERIOD = 0.5  # s
+_PLANT_CHECK_PERIOD = 0.05  # s; a plant may have real thrusters to stop
 _VISUALISER_NICENESS = 10
 
 
@@ -52,7 +54,9 @@ def main() -> None:
 
 
 def _on_stop_signal(action: Callable[[], None]) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN:
+            continue  # under nohup
         signal.signal(number, lambda *_: action())
 
 
@@ -62,7 +66,7 @@ def _outlive_no_launcher(stopping: threading.Event) -> None:
     try:
         while os.getppid() == parent:
             os.kill(launcher, 0)
-            time.sleep(_LAUNCHER_CHECK_PERIOD)
+            time.sleep(_PLANT_CHECK_PERIOD if "plant" in sys.argv else _LAUNCHER_CHECK_PERIOD)
     except OSError:
         pass
     stopping.set()
@@ -73,12 +77,15 @@ def _run(folder: Path, options_json: str, names: Sequence[str], stopping: thread
     from rclpy.signals import SignalHandlerOptions
 
     from los_formation.results.tables import SCENARIO_FILE
+    from los_formation.ros.ending import report_failure
+    from los_formation.ros.outside.mapping import MAPPING_FILE, read_mapping
     from los_formation.ros.plan import GraphOptions
     from los_formation.ros.spin import spin
     from los_formation.scenario.load import read_scenario
 
     options = GraphOptions(**json.loads(options_json))
     scenario = read_scenario(folder / SCENARIO_FILE, plugins=options.plugins)
+    mapping = read_mapping(folder / MAPPING_FILE, scenario) if options.plant else None
     _on_stop_signal(stopping.set)
     if stopping.is_set():
         return
@@ -91,21 +98,32 @@ def _run(folder: Path, options_json: str, names: Sequence[str], stopping: thread
         closing.callback(rclpy.shutdown)
         nodes = []
         for name in names:
-            nodes.append(_make_node(name, scenario, folder, options))
+            nodes.append(_make_node(name, scenario, folder, options, mapping))
             closing.callback(nodes[-1].destroy_node)
             closing.callback(nodes[-1].close)
-        spin(nodes, stopping.is_set)
+        try:
+            spin(nodes, stopping.is_set)
+        except FormationError as error:
+            if names[0] == "plant":  # now, so that it can name the cause as it closes
+                report_failure(folder, str(error))
+            raise
 
 
 def _make_node(
-    name: str, scenario: "Scenario", folder: Path, options: "GraphOptions"
+    name: str,
+    scenario: "Scenario",
+    folder: Path,
+    options: "GraphOptions",
+    mapping: "PlantMapping | None",
 ) -> "FormationNode":
     """Each kind is imported only by the processes that hold it."""
     craft, _, role = name.rpartition("/")
     if role == "spacecraft":
         from los_formation.ros.spacecraft_node import SpacecraftNode
 
-        return SpacecraftNode(scenario, craft)
+        return SpacecraftNode(
+            scenario, craft, mapping.robots[craft].samples_topic if mapping else None
+        )
     if role == "controller":
         from los_formation.ros.controller_node import ControllerNode
 
@@ -114,6 +132,18 @@ def _make_node(
         from los_formation.ros.visualiser_node import VisualiserNode
 
         return VisualiserNode(scenario)
+    if role == "plant_watch":
+        from los_formation.ros.plant_watch import PlantWatch
+
+        return PlantWatch(craft)
+    if mapping and role == "gazebo_classic":
+        from los_formation.ros.outside.classic_bridge import ClassicBridge
+
+        return ClassicBridge(scenario, mapping)
+    if mapping:
+        from los_formation.ros.outside.plant_node import OutsidePlantNode
+
+        return OutsidePlantNode(scenario, folder, options, mapping)
     from los_formation.ros.plant_node import PlantNode
 
     return PlantNode(scenario, folder, options)

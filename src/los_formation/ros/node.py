@@ -9,7 +9,7 @@ node answers a repeat by sending again what it sent before. The same serves a no
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
@@ -26,6 +26,12 @@ _MOST_TAKEN = 100  # messages at one time, so that a flood cannot hold a node fo
 
 class Finished(Exception):
     """Raised by a node when the run is over."""
+
+
+class Waitable(Protocol):
+    """An inbox, or any other holder of a subscription's handle."""
+
+    handle: Any
 
 
 class FormationNode(Node):  # type: ignore[misc]
@@ -53,7 +59,7 @@ class FormationNode(Node):  # type: ignore[misc]
         if self.dropped[topic] == 1:
             self.get_logger().warning(f"dropped a message on {topic}: {reason}")
 
-    def proceed(self) -> Sequence["Inbox"]:
+    def proceed(self) -> Sequence[Waitable]:
         """Does all that it can without waiting. Returns the inboxes that it then waits on."""
         raise NotImplementedError
 

@@ -6,11 +6,14 @@ import os
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from los_formation.errors import InputError
+from los_formation.errors import InputError, suggestion
+from los_formation.ros.outside.mapping import PlantMapping
 from los_formation.scenario.model import Scenario
 
-RUNTIME = "ros"
+RUNTIME, OUTSIDE_RUNTIME = "ros", "ros-outside"
 PLANT, VISUALISER = "plant", "formation/visualiser"
+CLASSIC_BRIDGE = "formation/gazebo_classic"
+PLANT_WATCH = "plant_watch"  # a craft's role, on a host without the plant
 # Discovery on one machine is sure to join only the first 32 participants of a domain. This leaves
 # room for the visualiser, viewers and users' nodes.
 MOST_PROCESSES = 25
@@ -25,6 +28,8 @@ class GraphOptions:
     discovery: str = "localhost"  # or `subnet`
     plugins: tuple[str, ...] = ()
     bag: bool = False  # the plant also writes a bag
+    plant: str = ""  # an outside plant's mapping; empty is the built-in plant
+    only: tuple[str, ...] = ()  # the craft, and perhaps `plant`, to start here; empty is all
 
     def __post_init__(self) -> None:
         for name in ("pace", "timeout", "processes"):
@@ -32,6 +37,17 @@ class GraphOptions:
                 raise InputError(f"{name}: must be zero or more, not {getattr(self, name)}")
         if self.discovery not in ("localhost", "subnet"):
             raise InputError(f"discovery: must be localhost or subnet, not '{self.discovery}'")
+        if self.plant and (self.pace or self.paused):
+            name = "pace" if self.pace else "paused"
+            raise InputError(f"{name}: an outside plant keeps its own time")
+
+    @property
+    def runtime(self) -> str:
+        return OUTSIDE_RUNTIME if self.plant else RUNTIME
+
+    @property
+    def has_plant(self) -> bool:
+        return not self.only or PLANT in self.only
 
 
 @dataclass(frozen=True)
@@ -41,13 +57,27 @@ class Process:
 
     @property
     def name(self) -> str:
-        more = f" and {len(self.nodes) - 1} more" if len(self.nodes) > 1 else ""
-        return f"/{self.nodes[0]}{more}"
+        nodes = [node for node in self.nodes if not node.endswith(f"/{PLANT_WATCH}")]
+        more = f" and {len(nodes) - 1} more" if len(nodes) > 1 else ""
+        return f"/{nodes[0]}{more}"
 
     @property
     def is_needed(self) -> bool:
         """Whether the run ends with it."""
         return VISUALISER not in self.nodes
+
+    @property
+    def ends_the_run(self) -> bool:
+        """Whether it is meant to be the first to exit."""
+        return any(node == PLANT or node.endswith(f"/{PLANT_WATCH}") for node in self.nodes)
+
+
+def names_in(text: str) -> tuple[str, ...]:
+    """The value of `only`."""
+    names = tuple(name.strip() for name in text.split(","))
+    if not all(names):
+        raise InputError(f"only: expected names with commas between them, found '{text}'")
+    return names
 
 
 def require_graph_can_fly(scenario: Scenario) -> None:
@@ -59,7 +89,20 @@ def require_graph_can_fly(scenario: Scenario) -> None:
         )
 
 
-def plan_processes(scenario: Scenario, folder: Path, options: GraphOptions) -> list[Process]:
+def require_known_names(scenario: Scenario, options: GraphOptions) -> None:
+    known = [PLANT, *scenario.craft]
+    for name in options.only:
+        if name not in known:
+            raise InputError(
+                f"only: '{name}' is not a craft or the plant; {suggestion(name, known)}"
+            )
+    if options.only and PLANT in scenario.craft:
+        raise InputError("only: a craft named plant cannot be told from the plant; rename it")
+
+
+def plan_processes(
+    scenario: Scenario, folder: Path, options: GraphOptions, mapping: PlantMapping | None = None
+) -> list[Process]:
     """The plant's comes first. Nodes that talk most share a process, when they must share.
 
     The visualiser's comes last, and is never shared, so that drawing cannot hold up a step.
@@ -67,14 +110,22 @@ def plan_processes(scenario: Scenario, folder: Path, options: GraphOptions) -> l
     nodes = [
         f"{craft.name}/{role}"
         for craft in scenario.leaders_first
+        if not options.only or craft.name in options.only
         for role in (("spacecraft",) if craft.is_external else ("spacecraft", "controller"))
     ]
-    groups = [[PLANT]]
-    count = min((options.processes or MOST_PROCESSES) - 1, len(nodes))
-    if count == 0:
+    groups = [[PLANT]] if options.has_plant else []
+    count = min((options.processes or MOST_PROCESSES) - len(groups), len(nodes))
+    if count == 0 and mapping and nodes:
+        count = 1  # a law that hangs must not take the safety checks with it
+    elif count == 0:
         groups[0] += nodes
     groups += [nodes[len(nodes) * k // count : len(nodes) * (k + 1) // count] for k in range(count)]
-    groups.append([VISUALISER])
+    if options.has_plant:
+        if mapping and mapping.simulator == "gazebo_classic":
+            groups.append([CLASSIC_BRIDGE])
+        groups.append([VISUALISER])
+    else:
+        groups[0].insert(0, f"{nodes[0].partition('/')[0]}/{PLANT_WATCH}")
     options = replace(options, plugins=tuple(str(Path(file).resolve()) for file in options.plugins))
     shared = (str(folder.resolve()), json.dumps(asdict(options)))
     return [Process(tuple(group), (*shared, *group)) for group in groups]

@@ -20,7 +20,7 @@ from los_formation_msgs import msg
 
 
 class SpacecraftNode(FormationNode):
-    def __init__(self, scenario: Scenario, name: str) -> None:
+    def __init__(self, scenario: Scenario, name: str, samples_topic: str | None = None) -> None:
         super().__init__("spacecraft", name)
         self._wiring = wiring = Wiring(scenario)
         self._spec = spec = scenario.craft[name]
@@ -44,7 +44,7 @@ class SpacecraftNode(FormationNode):
         inbox = partial(Inbox, self, clock=wiring.clock)
         self._sensors = inbox(
             msg.Measurement,
-            topic(name, "sensors"),
+            samples_topic or topic(name, "sensors"),
             layout=measurement,
             read_other_shape=partial(foreign.read_measurement, wiring, name),
         )

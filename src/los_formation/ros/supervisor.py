@@ -8,11 +8,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from los_formation.interrupts import deferred_interrupts
-from los_formation.results.summary import Summary
-from los_formation.ros.ending import conclude, exit_message, report_failure
-from los_formation.ros.plan import PLANT, Process
+from los_formation.ros.ending import exit_message, report_failure
+from los_formation.ros.plan import Process
 
-_POLL_PERIOD = 0.1  # s
+_POLL_PERIOD = 0.05  # s
 _GRACE = 5.0  # s for which a process may tidy up before it is killed
 
 
@@ -42,8 +41,8 @@ def fly_graph(
     environment: Mapping[str, str],
     on_poll: Callable[[], None] = lambda: None,
     warn: Callable[[str], None] = lambda text: None,
-) -> Summary:
-    """The run ends when any process does, except the visualiser's."""
+) -> bool:
+    """The run ends when any process does, except the visualiser's. True if it was interrupted."""
     children: list[subprocess.Popen[bytes]] = []
     with deferred_interrupts() as interrupted:
         try:
@@ -57,10 +56,10 @@ def fly_graph(
                     message = exit_message(process.name, child.returncode)
                     if not process.is_needed:
                         warn(f"{message}; the run goes on without it")
-                    elif child.returncode != 0 or PLANT not in process.nodes:
+                    elif child.returncode != 0 or not process.ends_the_run:
                         report_failure(folder, message)
                 if any(process.is_needed for process, _ in gone):
                     break
         finally:
             stop_processes(children)
-        return conclude(folder, interrupted.is_set())
+        return interrupted.is_set()
