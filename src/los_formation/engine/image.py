@@ -1,10 +1,13 @@
 """A copy of a graph of records in one block of memory, for compiled kernels to work on."""
 
 import functools
+import itertools
+import operator
+import struct
 import typing
-from collections import deque
-from collections.abc import Callable, Iterable
-from typing import Any
+from array import array
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,17 +19,19 @@ class Image:
     """What two records share in Python, they share here. A list is its length, then its items."""
 
     def __init__(self, root: object, address_of: Callable[[Callable[..., Any]], int]) -> None:
-        packer = _Packer(address_of)
-        packer.pack(root)
+        packer = _Packer(root)
         self._root = root  # keeps the ids in _offsets alive
-        self._offsets = packer.offsets
-        self._floats = np.array(packer.words, dtype=np.float64)
+        self._offsets = offsets = packer.offsets
+        self._floats = np.frombuffer(packer.memory, np.float64)
         self._integers = self._floats.view(np.int64)
         self.address: int = self._floats.ctypes.data
-        self._integers[list(packer.integers)] = list(packer.integers.values())
-        self._integers[list(packer.pointers)] = [
-            self.address + WORD_BYTES * self._offsets[target] for target in packer.pointers.values()
-        ]
+        # None has no offset, and stays a null pointer.
+        found = map(offsets.get, map(id, packer.targets), itertools.repeat(-1))
+        words = np.fromiter(found, np.int64, len(packer.targets))
+        pointers = np.where(words < 0, 0, self.address + WORD_BYTES * words)
+        self._integers[packer.words_of(_POINTER)] = pointers
+        addresses = {kernel: address_of(kernel) for kernel in dict.fromkeys(packer.kernels)}
+        self._integers[packer.words_of(_KERNEL)] = [addresses[kernel] for kernel in packer.kernels]
 
     def floats(self, values: list[float]) -> NDArray[np.float64]:
         """A live view of a list."""
@@ -105,79 +110,92 @@ def _reader(kind: Any, word: int, floats: memoryview, integers: memoryview) -> _
     return lambda: kind(*[read() for read in readers])
 
 
+_PLAIN, _POINTER, _KERNEL = b"\0", b"\1", b"\2"  # what a word holds
+_Getter = Callable[[object], tuple[Any, ...]]
+
+
+class _Packing(NamedTuple):
+    """How one class of record is written. Its pointers and kernels are left blank."""
+
+    pack: Callable[..., bytes]
+    kinds: bytes  # one for each word
+    numbers: _Getter
+    targets: _Getter | None
+    kernels: _Getter | None
+
+
 class _Packer:
-    def __init__(self, address_of: Callable[[Callable[..., Any]], int]) -> None:
-        self.words: list[float] = []
-        self.integers: dict[int, int] = {}  # by word
-        self.pointers: dict[int, int] = {}  # the id of the target, by word
-        self.offsets: dict[int, int] = {}  # by id
-        self._waiting: deque[Any] = deque()
-        self._address_of = address_of
+    """Lays out all that the root leads to, breadth first."""
 
-    def pack(self, root: object) -> None:
-        self._waiting.append(root)
-        while self._waiting:
-            item = self._waiting.pop()
-            if id(item) in self.offsets:
+    def __init__(self, root: object) -> None:
+        chunks: list[Any] = []
+        kinds = bytearray()
+        offsets: dict[int, int] = {}  # words, by id
+        self.kernels: list[Callable[..., Any]] = []  # in the order of the words that hold them
+        reached: list[Any] = [root]
+        for item in reached:  # which grows meanwhile
+            if item is None or (key := id(item)) in offsets:
                 continue
-            self.offsets[id(item)] = len(self.words)
-            if isinstance(item, list):
-                self._list(item)
+            offsets[key] = len(kinds)
+            if (kind := item.__class__) is not list and kind is not array:
+                pack, own_kinds, numbers, targets, kernels = _packing(kind)
+                chunks.append(pack(*numbers(item)))
+                kinds += own_kinds
+                if targets:
+                    reached += targets(item)
+                if kernels:
+                    self.kernels += kernels(item)
+            elif item and isinstance(item[0], _NUMBERS):
+                chunks += (_pack_length(len(item)), item if kind is array else array("d", item))
+                kinds += _PLAIN * (1 + len(item))
             else:
-                for name, write in _writers(item.__class__):
-                    write(self, getattr(item, name))
+                chunks.append(_pack_length(len(item)) + bytes(WORD_BYTES * len(item)))
+                kinds += _PLAIN + _POINTER * len(item)
+                reached += item
+        self.offsets = offsets
+        self.targets = reached[1:]  # in the order of the words that point to them
+        self.memory = bytearray().join(chunks)
+        self._kinds = np.frombuffer(kinds, np.uint8)
 
-    def _list(self, items: list[Any]) -> None:
-        self.integer(len(items))
-        if items and isinstance(items[0], float | int):
-            self.words.extend(items)
-        else:
-            for item in items:
-                self.pointer(item)
-
-    def number(self, value: float) -> None:
-        self.words.append(value)
-
-    def numbers(self, values: tuple[float, ...]) -> None:
-        self.words.extend(values)
-
-    def integer(self, value: int) -> None:
-        self.integers[len(self.words)] = int(value)
-        self.words.append(0.0)
-
-    def function(self, kernel: Callable[..., Any]) -> None:
-        self.integer(self._address_of(kernel))
-
-    def pointer(self, target: object) -> None:
-        if target is not None:
-            self.pointers[len(self.words)] = id(target)
-            self._waiting.append(target)
-        self.words.append(0.0)
+    def words_of(self, kind: bytes) -> NDArray[np.intp]:
+        return np.flatnonzero(self._kinds == ord(kind))
 
 
-_Writer = Callable[[_Packer, Any], None]
+_NUMBERS = (float, int)
+_pack_length = struct.Struct("=q").pack
 
 
 @functools.cache
-def _writers(record: type) -> list[tuple[str, _Writer]]:
-    return [(name, _writer(slot.annotation)) for name, slot in slots(record).items()]
+def _packing(record: type) -> _Packing:
+    words = [word for name, slot in slots(record).items() for word in _words(name, slot.annotation)]
+    numbers, targets, kernels = (
+        [path for path, kind, _ in words if kind == wanted]
+        for wanted in (_PLAIN, _POINTER, _KERNEL)
+    )
+    return _Packing(
+        struct.Struct("=" + "".join(code for _, _, code in words)).pack,
+        b"".join(kind for _, kind, _ in words),
+        _getter(numbers),
+        _getter(targets) if targets else None,
+        _getter(kernels) if kernels else None,
+    )
 
 
-def _writer(annotation: Any) -> _Writer:
-    if annotation is float:
-        return _Packer.number
-    if annotation in (int, bool):
-        return _Packer.integer
-    if typing.get_origin(annotation) is Callable:
-        return _Packer.function
-    if not is_value_tuple(annotation):
-        return _Packer.pointer
-    if members(annotation) == [float] * words_in(annotation):
-        return _Packer.numbers
-    writers = [_writer(member) for member in members(annotation)]
+def _words(path: str, annotation: Any) -> Iterator[tuple[str, bytes, str]]:
+    """For each: the attributes that lead to it, its kind, and its code for `struct`."""
+    if annotation in (float, int, bool):
+        yield path, _PLAIN, "d" if annotation is float else "q"
+    elif is_value_tuple(annotation):
+        for name, member in zip(annotation._fields, members(annotation), strict=True):
+            yield from _words(f"{path}.{name}", member)
+    else:
+        is_kernel = typing.get_origin(annotation) is Callable
+        yield path, _KERNEL if is_kernel else _POINTER, f"{WORD_BYTES}x"
 
-    def write_members(packer: _Packer, values: tuple[Any, ...]) -> None:
-        for write, value in zip(writers, values, strict=True):
-            write(packer, value)
 
-    return write_members
+def _getter(paths: list[str]) -> _Getter:
+    """`attrgetter`, but one that gives a tuple for fewer than two paths as well."""
+    if not paths:
+        return lambda record: ()
+    get = operator.attrgetter(*paths)
+    return get if len(paths) > 1 else lambda record: (get(record),)

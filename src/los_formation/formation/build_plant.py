@@ -1,6 +1,8 @@
 """Builds the plant for a scenario, at t = 0."""
 
 import math
+from array import array
+from typing import cast
 
 from los_formation.formation import recorder
 from los_formation.formation.build_actuators import build_actuators
@@ -34,11 +36,16 @@ def signal_names(scenario: Scenario) -> list[str]:
     return list(dict.fromkeys(name for law in laws.values() for name in law.signals))
 
 
-def build_plant(wiring: Wiring) -> Plant:
+def _buffer(size: int) -> list[float]:
+    """Kernels index it as they do a list, and it is far quicker to make and to copy."""
+    return cast(list[float], array("d", [math.nan]) * size)
+
+
+def build_plant(wiring: Wiring, batch_rows: int = _BATCH_ROWS) -> Plant:
     scenario, clock = wiring.scenario, wiring.clock
     fleet, origin = scenario.craft.values(), origin_of(scenario.orbit)
     events_in_a_step = sum(len(craft.targets) + 2 * len(craft.ends) + 1 for craft in fleet)
-    log = EventLog(clock, [0.0] * EVENT_WIDTH * (_BATCH_EVENTS + events_in_a_step), _BATCH_EVENTS)
+    log = EventLog(clock, _buffer(EVENT_WIDTH * (_BATCH_EVENTS + events_in_a_step)), _BATCH_EVENTS)
     bodies = {craft.name: build_body(scenario, craft, clock) for craft in fleet}
     sensors, actuators, watches = [], [], []
     for craft in fleet:
@@ -65,7 +72,7 @@ def build_plant(wiring: Wiring) -> Plant:
         guidance=build_guidance(wiring, origin),
         triangles=triangles,
         edge_watches=watches,
-        recorder=_recorder(wiring, origin, bodies, actuators),
+        recorder=_recorder(wiring, origin, bodies, actuators, batch_rows),
         log=log,
         outcome=Outcome(),
         update_commands=update_commands,
@@ -74,7 +81,7 @@ def build_plant(wiring: Wiring) -> Plant:
 
 
 def _recorder(
-    wiring: Wiring, origin: Origin, bodies: Bodies, actuators: list[Actuators]
+    wiring: Wiring, origin: Origin, bodies: Bodies, actuators: list[Actuators], batch_rows: int
 ) -> Recorder:
     scenario, clock, signals = wiring.scenario, wiring.clock, signal_names(wiring.scenario)
     judges = [
@@ -92,15 +99,15 @@ def _recorder(
         for edge, (command, _) in zip(scenario.edges, wiring.edge_commands(), strict=True)
     ]
     width = recorder.SIGNAL_START + len(signals)
-    instants = min(max(_BATCH_ROWS // len(judges), 1), clock.last // clock.record_every + 2)
+    instants = min(max(batch_rows // len(judges), 1), clock.last // clock.record_every + 2)
     return Recorder(
         origin,
         judges,
         edges,
         width,
-        times=[0.0] * instants,
-        craft_rows=[math.nan] * (instants * len(judges) * width),
-        edge_rows=[math.nan] * (instants * len(edges) * recorder.EDGE_WIDTH),
+        times=_buffer(instants),
+        craft_rows=_buffer(instants * len(judges) * width),
+        edge_rows=_buffer(instants * len(edges) * recorder.EDGE_WIDTH),
     )
 
 

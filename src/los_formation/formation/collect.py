@@ -1,5 +1,6 @@
 """Takes the rows, the events and the outcome from a plant, in users' terms."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -80,7 +81,7 @@ class Collector:
         return batch
 
     def _take(self, values: list[float], *shape: int) -> NDArray[np.float64]:
-        present = self._floats(values)[: int(np.prod(shape))]  # type: ignore[index]
+        present = self._floats(values)[: math.prod(shape)]  # type: ignore[index]
         return np.array(present, dtype=np.float64).reshape(shape)
 
     def _event(self, count: int, index: int, kind: int, subject: int) -> Event:

@@ -109,14 +109,14 @@ T = Expression(TIME)
 
 
 def constant(value: Operand) -> Expression:
-    return value if isinstance(value, Expression) else Expression(CONSTANT, value=float(value))
+    return value if isinstance(value, Expression) else Expression(CONSTANT, (), float(value))
 
 
 def apply(operation: int, *arguments: Operand) -> Expression:
     operands = tuple(map(constant, arguments))
-    if all(operand.is_constant for operand in operands):
-        return constant(_FOLD[operation](*(operand.value for operand in operands)))
-    first, last = operands[0], operands[-1]
+    first, last = operands[0], operands[-1]  # there are at most two
+    if first.operation == last.operation == CONSTANT:
+        return constant(_FOLD[operation](*[operand.value for operand in operands]))
     if operation == MULTIPLY and 0.0 in (first.value, last.value):
         return constant(0.0)
     if (operation, first.value) in ((ADD, 0.0), (MULTIPLY, 1.0)):
@@ -141,5 +141,11 @@ def select(test: Expression, if_not_negative: Expression, otherwise: Expression)
 
 def direction_of(components: tuple[Expression, ...]) -> tuple[Expression, ...]:
     """The components over their Euclidean length."""
+    if all(part.is_constant for part in components):
+        # The same operations in the same order, without a node for each.
+        squared = 0.0
+        for part in components:
+            squared += part.value * part.value
+        return tuple(constant(part.value / math.sqrt(squared)) for part in components)
     length = sum((part * part for part in components), constant(0.0)) ** 0.5
     return tuple(part / length for part in components)

@@ -1,5 +1,6 @@
 """A run's figures, kept up as its rows come so that memory does not grow with its length."""
 
+import functools
 import math
 from collections import Counter
 from typing import Any
@@ -15,8 +16,22 @@ Array = NDArray[np.float64]
 MAX_LISTED_EVENTS = 1000  # events.csv has them all
 
 
+def _error_columns(columns: tuple[str, ...], start: int) -> slice:
+    attitude, position = columns.index("attitude_error"), columns.index("position_error")
+    return slice(start + attitude, start + position + 1, position - attitude)
+
+
+_CRAFT_ERRORS = _error_columns(TRACKING_COLUMNS, TRACKING_START)
+_EDGE_ERRORS = _error_columns(EDGE_COLUMNS, 0)
+
+
 def _number(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
+
+
+def errors_in(batch: Batch) -> tuple[Array, Array]:
+    """Views of the craft's and the edges' attitude and position errors: (instants, count, 2)."""
+    return batch.craft[:, :, _CRAFT_ERRORS], batch.edges[:, :, _EDGE_ERRORS]
 
 
 class _Errors:
@@ -28,7 +43,8 @@ class _Errors:
         self.settled = np.full(count, math.nan)  # s, since when all have been within the limits
 
     def add(self, times: Array, errors: Array) -> None:
-        outside = (errors > self._limits).any(axis=2)
+        angle, distance = self._limits
+        outside = (errors[:, :, 0] > angle) | (errors[:, :, 1] > distance)
         last_outside = len(times) - 1 - outside[::-1].argmax(axis=0)
         unbroken = np.where(np.isnan(self.settled), times[0], self.settled)
         since = np.append(times, math.nan)[last_outside + 1]
@@ -67,10 +83,11 @@ class Metrics:
         if not len(batch.times):
             return
         tracking = batch.craft[:, :, TRACKING_START : TRACKING_START + len(TRACKING_COLUMNS)]
-        errors = ("attitude_error", "position_error")
-        self._craft.add(batch.times, tracking[:, :, list(map(TRACKING_COLUMNS.index, errors))])
-        self._edges.add(batch.times, batch.edges[:, :, list(map(EDGE_COLUMNS.index, errors))])
-        momentum = np.abs(tracking[:, :, TRACKING_COLUMNS.index("hx") :]).max(axis=(0, 2))
+        for group, errors in zip((self._craft, self._edges), errors_in(batch), strict=True):
+            group.add(batch.times, errors)
+        # One axis at a time: NumPy is slow to reduce along a short one.
+        axes = (np.abs(tracking[:, :, TRACKING_COLUMNS.index(h)]) for h in ("hx", "hy", "hz"))
+        momentum = functools.reduce(np.maximum, axes).max(axis=0)
         self._peak_momentum = np.maximum(self._peak_momentum, momentum)
         self._tracking, self.end_time = tracking[-1], float(batch.times[-1])
 
@@ -94,6 +111,11 @@ class Metrics:
             {"craft": edge.craft, "relative_to": edge.relative_to, **errors}
             for edge, errors in zip(self._scenario.edges, self._edges.figures(), strict=True)
         ]
+        return self.overall() | {"edges": edges, "craft": craft}
+
+    def overall(self) -> dict[str, Any]:
+        """The figures of the formation as a whole."""
+        columns = dict(zip(TRACKING_COLUMNS, self._tracking.T, strict=True))
         groups = (self._craft, self._edges)
         settled = np.concatenate([errors.settled[errors.tracked] for errors in groups])
         final = np.concatenate([errors.final for errors in groups])
@@ -107,6 +129,4 @@ class Metrics:
             "peak_force": _number(columns["peak_force"].max()),
             "peak_torque": _number(columns["peak_torque"].max()),
             "delta_v": _number(columns["delta_v"].sum()),
-            "edges": edges,
-            "craft": craft,
         }
