@@ -32,7 +32,7 @@ _MOST_OF_A_KIND = 10
 
 def review_scenario(scenario: Scenario) -> list[Finding]:
     """Errors first. Where there is one, the rest may be missing."""
-    plant = build_plant(Wiring(scenario))
+    plant = build_plant(Wiring(scenario), batch_rows=1)
     errors = list(itertools.islice(_start_errors(scenario, plant), _MOST_OF_A_KIND))
     if errors:
         return errors
@@ -45,6 +45,15 @@ def review_scenario(scenario: Scenario) -> list[Finding]:
         *_cycle_findings(scenario),
     ]
     return sorted(findings, key=lambda finding: ("error", "warning", "note").index(finding.level))
+
+
+def first_error(scenario: Scenario) -> Finding | None:
+    """The first that `review_scenario` would give, without the work that can only warn."""
+    plant = build_plant(Wiring(scenario), batch_rows=1)
+    findings = itertools.chain(
+        _start_errors(scenario, plant), _law_findings(scenario, plant), _cycle_findings(scenario)
+    )
+    return next((finding for finding in findings if finding.level == "error"), None)
 
 
 def finding_text(scenario: Scenario, finding: Finding) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import voluptuous as vol
 
 from los_formation.errors import InputError, suggestion
 from los_formation.notation.expression import Expression, direction_of
+from los_formation.notation.memory import recalled
 from los_formation.notation.parser import ExpressionError, parse_expression
 from los_formation.notation.tree import KeyPath, Map, Place, from_python, located
 from los_formation.numeric.vectors import Vec3
@@ -23,9 +25,18 @@ class Field:
     """Calling a field validates and converts a node, or raises `vol.Invalid`."""
 
     label = ""  # for the scenario reference
+    unit: str | None = None  # SI, if a single number may be written here
 
     def __call__(self, node: Any) -> Any:
         raise NotImplementedError
+
+    def named_keys(self) -> Mapping[str, Key]:
+        """Those of a mapping written here."""
+        return {}
+
+    def item_field(self, items: list[Any]) -> Field | None:
+        """What reads each item of this list."""
+        return None
 
     def json_schema(self) -> JsonSchema:
         return {}
@@ -56,12 +67,19 @@ def read(field: Field, node: Map, prefix: KeyPath = ()) -> Any:
     try:
         return field(node)
     except vol.Invalid as error:
-        path = [getattr(key, "schema", key) for key in error.path]
-        raise InputError(located(node, path, error.msg, prefix)) from None
+        raise refusal(node, error, prefix) from None
+
+
+def refusal(root: Map, error: vol.Invalid, prefix: KeyPath = ()) -> InputError:
+    """With the place in `root` that the error's path leads to."""
+    path: list[Any] = [getattr(key, "schema", key) for key in error.path]
+    return InputError(located(root, path, error.msg, prefix))
 
 
 class Signal(Field):
     """A number that may depend on t."""
+
+    unit: str
 
     def __init__(self, unit: str = "") -> None:
         self.unit = unit
@@ -176,6 +194,9 @@ class ListOf(Field):
             raise expected(f"a list of {self._length}" if self._length else "a list", node)
         return tuple(read_entry(self.item, node, index) for index in range(len(node)))
 
+    def item_field(self, items: list[Any]) -> Field:
+        return self.item
+
     def json_schema(self) -> JsonSchema:
         size = {"minItems": self._length, "maxItems": self._length} if self._length else {}
         return {"type": "array", "items": self.item.json_schema(), **size}
@@ -194,6 +215,7 @@ class PerAxis(ListOf):
 
     def __init__(self, item: Number) -> None:
         super().__init__(item, 3)
+        self.unit = item.unit
         self.label = f"1 or {self.label}"
 
     def __call__(self, node: Any) -> Vec3:
@@ -268,7 +290,7 @@ class Section(Field):
                     vol.Optional(name)
                     if name in self._defaults
                     else vol.Required(name, msg=f"missing; give {_lowered(key.meaning)}")
-                ): key.field
+                ): functools.partial(recalled, key.field)
                 for name, key in keys.items()
             }
         )
@@ -281,6 +303,9 @@ class Section(Field):
                 raise vol.Invalid(f"unknown key; {self._remedy(name, value)}", path=[name])
         given = {name: value for name, value in node.items() if value is not None}
         return self._defaults | self._schema(given)
+
+    def named_keys(self) -> Mapping[str, Key]:
+        return self.keys
 
     def _remedy(self, name: str, value: Any) -> str:
         if value is None and name[:1].isdigit():

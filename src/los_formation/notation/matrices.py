@@ -22,6 +22,7 @@ class PositiveMatrix(Field):
     def __init__(self, unit: str) -> None:
         self._diagonal = PerAxis(Number(unit, above=0))
         self._full = ListOf(ListOf(Number(unit), 3), 3)
+        self.unit = unit
         self.label = f"1, 3 or 3×3 × {unit}"
 
     def __call__(self, node: Any) -> Mat3:
@@ -37,6 +38,9 @@ class PositiveMatrix(Field):
         if not eigenvalues(matrix)[0] > 0:
             raise vol.Invalid(f"must be positive definite; its eigenvalues are {_listed(matrix)}")
         return matrix
+
+    def item_field(self, items: list[Any]) -> Field:
+        return (self._full if isinstance(items[0], list) else self._diagonal).item
 
     def json_schema(self) -> JsonSchema:
         return {"anyOf": [self._diagonal.json_schema(), self._full.json_schema()]}

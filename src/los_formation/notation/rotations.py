@@ -1,6 +1,7 @@
 """The ways to write a rotation. Each becomes a unit quaternion of four expressions, x y z w."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,9 @@ class RotationSignal(Field):
             return _quaternion(given)
         except (ArithmeticError, ValueError) as error:
             raise vol.Invalid("its numbers are too large for a rotation") from error
+
+    def named_keys(self) -> Mapping[str, Key]:
+        return {**_FORMS.keys, **{name: replace(_FORMS.keys[name], default=0) for name in _ANGLES}}
 
     def json_schema(self) -> JsonSchema:
         return _FORMS.json_schema()

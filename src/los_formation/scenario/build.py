@@ -7,7 +7,7 @@ import voluptuous as vol
 
 from los_formation.errors import InputError
 from los_formation.laws.interface import Law
-from los_formation.notation.fields import read, read_entry
+from los_formation.notation.fields import read, read_entry, refusal
 from los_formation.notation.tree import Map, located
 from los_formation.numeric.vectors import UNLIMITED, Mat3, Vec3
 from los_formation.physics.orbit import Elements
@@ -40,8 +40,7 @@ def build_scenario(tree: Map, default_name: str, plugins: Sequence[Law]) -> Scen
         scenario = _model(tree, values, defaults, plugins)
         chosen = choose_thirds(scenario)
     except vol.Invalid as error:
-        path = [getattr(key, "schema", key) for key in error.path]
-        raise InputError(located(tree, path, error.msg)) from None
+        raise refusal(tree, error) from None
     if not chosen:
         return scenario
     return build_scenario(_with_thirds(scenario, chosen), name, plugins)
@@ -64,7 +63,7 @@ def _written_out(tree: Map, values: Values, name: str) -> Map:
     written = Map(tree.place)
     for first in ("format", "name", "seed"):
         written.put(first, None, tree.place)
-    written = written.overlaid(tree.without("defaults"))
+    written = written.overlaid(tree.without("defaults", "campaign"))
     written.update(name=name, seed=str(values["seed"]), craft=fleet)
     return written
 

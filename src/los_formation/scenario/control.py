@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 from los_formation.errors import InputError
 from los_formation.laws.interface import Law
-from los_formation.laws.registry import find_law
+from los_formation.laws.registry import find_law, shipped_law_names
 from los_formation.notation.fields import Key, MappingOf, Section, read
 from los_formation.notation.tree import KeyPath, Map, located
 from los_formation.scenario.model import Values
 from los_formation.scenario.schema import CONTROL_KEYS
+
+_shipped_names = functools.cache(shipped_law_names)
 
 
 def control_section(law: Law) -> Section:
@@ -18,38 +20,61 @@ def control_section(law: Law) -> Section:
     return Section({**CONTROL_KEYS, "gains": Key(gains, "The law's gains."), **law.options})
 
 
+def law_name(control: Map) -> str:
+    return str(control.get("law") or "none").strip()
+
+
+def inherited_control(common: Map, own: Map | None) -> Map:
+    """A craft inherits the common keys, gain by gain, unless it names another law."""
+    if not own:
+        return common
+    if own.get("law") not in (None, common.get("law")):
+        return own
+    layers = [layer["gains"] for layer in (common, own) if layer.get("gains")]
+    merged = common.overlaid(own)
+    if len(layers) == 2 and all(isinstance(layer, Map) for layer in layers):
+        merged["gains"] = layers[0].overlaid(layers[1])
+    return merged
+
+
+@functools.cache
+def _shipped(name: str) -> tuple[Law, Section]:
+    law = find_law(name)
+    return law, control_section(law)
+
+
 class ControlReader:
     """`common` is the scenario's `control`, without `anchor`."""
 
     def __init__(self, common: Map, plugins: Sequence[Law]) -> None:
         self._common = common
-        self._find_law = functools.cache(lambda name: find_law(name, plugins))
-        self._section = functools.cache(lambda name: control_section(self._find_law(name)))
+        self._plugins = plugins
+        self._found: dict[str, tuple[Law, Section]] = {}
 
     @functools.cached_property
     def _common_control(self) -> tuple[Law, Values]:
         return self._read(self._common, ("control",))
 
     def for_craft(self, name: str, own: Map | None) -> tuple[Law, Values]:
-        """A craft inherits the common keys, gain by gain, unless it names another law."""
         if not own:
             return self._common_control
-        if own.get("law") in (None, self._common.get("law")):
-            layers = [layer["gains"] for layer in (self._common, own) if layer.get("gains")]
-            own = self._common.overlaid(own)
-            if len(layers) == 2 and all(isinstance(layer, Map) for layer in layers):
-                own["gains"] = layers[0].overlaid(layers[1])
-        return self._read(own, ("craft", name, "control"))
+        return self._read(inherited_control(self._common, own), ("craft", name, "control"))
+
+    def _find(self, name: str) -> tuple[Law, Section]:
+        if name in _shipped_names() and all(law.name != name for law in self._plugins):
+            return _shipped(name)
+        law = find_law(name, self._plugins)
+        return law, control_section(law)
 
     def _read(self, node: Map, path: KeyPath) -> tuple[Law, Values]:
         if node.get("law") is None and node.get("gains"):
             raise InputError(located(node, ["law"], "missing; name the law for these gains", path))
-        name = str(node.get("law") or "none").strip()
+        name = law_name(node)
         try:
-            section = self._section(name)
+            law, section = self._found[name] = self._found.get(name) or self._find(name)
         except InputError as error:
             raise InputError(located(node, ["law"], str(error), path)) from error
         if node.get("gains") is None:
             node = node.overlaid()
             node.put("gains", Map(node.place), node.place)
-        return self._find_law(name), read(section, node, path)
+        return law, read(section, node, path)

@@ -13,7 +13,7 @@ from los_formation.notation.tree import Map, Place, from_python
 from los_formation.notation.yaml_io import parse_yaml
 from los_formation.scenario.build import build_scenario
 from los_formation.scenario.model import Scenario
-from los_formation.scenario.overrides import apply_override, parse_overrides
+from los_formation.scenario.overrides import apply_overrides, parse_overrides
 
 MAX_FILE_BYTES = 16 * 2**20
 
@@ -53,10 +53,19 @@ def read_tree(source: Source) -> tuple[Map, str]:
     return tree, path.stem.encode(errors="replace").decode()
 
 
+def read_overridden(source: Source, overrides: Overrides) -> tuple[Map, str]:
+    tree, name = read_tree(source)
+    return apply_overrides(tree, parse_overrides(overrides)), name
+
+
 def read_scenario(
     source: Source, overrides: Overrides = (), plugins: Iterable[Plugin] = ()
 ) -> Scenario:
-    tree, name = read_tree(source)
-    for override in parse_overrides(overrides):
-        tree = apply_override(tree, override)
-    return build_scenario(tree, name, load_plugins(plugins))
+    tree, name = read_overridden(source, overrides)
+    laws = load_plugins(plugins)
+    scenario = build_scenario(tree, name, laws)
+    if scenario.values["campaign"]:
+        from los_formation.scenario.variations import read_variations
+
+        read_variations(tree, scenario, laws)
+    return scenario

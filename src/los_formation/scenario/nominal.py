@@ -78,15 +78,16 @@ class Nominal:
     def _coast(self, craft: CraftSpec) -> Array:
         start, origin = craft.start, self._origins[0]
         if origin.mu == 0:
-            return np.array(start.position) + np.outer(self.times, start.velocity)
+            return np.asarray(np.array(start.position) + np.outer(self.times, start.velocity))
         position, velocity = origin.position + start.position, origin.velocity + start.velocity
-        return _kepler(origin.mu, np.array(position), np.array(velocity), self.times) + self._earth
+        track = _kepler(origin.mu, np.array(position), np.array(velocity), self.times)
+        return np.asarray(track + self._earth)
 
     def _line(self, name: str, target: Reference) -> Array:
         if target.kind == "star":
             return np.array([target.vector])
         if target.kind == "beacon":
-            return np.array(target.vector) - self.positions[name]
+            return np.asarray(np.array(target.vector) - self.positions[name])
         end = self._earth if target.kind == "earth" else self.positions[target.name]
         return end - self.positions[name]
 

@@ -7,6 +7,9 @@ from los_formation.errors import InputError, suggestion
 from los_formation.notation.tree import MAX_DEPTH, Map, Place, Seq, from_python
 from los_formation.notation.yaml_io import parse_yaml
 
+# By id: the nodes that were already copied for one new tree, and so may be changed in place.
+Copies = dict[int, Any]
+
 
 class Override(NamedTuple):
     path: str
@@ -30,17 +33,23 @@ def parse_overrides(overrides: Mapping[str, Any] | Iterable[str]) -> list[Overri
 
 
 def apply_override(root: Map, override: Override) -> Map:
-    """A new tree. Nodes on the path are copied, so that an alias of one keeps its value."""
-    keys = override.path.split(".")
-    if len(keys) > MAX_DEPTH or "" in keys:
-        raise InputError(f"{override.place}: '{override.path}' is not a path of keys")
-    if keys[0] == "craft" and len(keys) > 2:
-        root = _prepare_craft(root, keys, override)
-    changed: Map = _replaced(root, keys, override)
-    return changed
+    return apply_overrides(root, [override])
 
 
-def _prepare_craft(root: Map, keys: list[str], override: Override) -> Map:
+def apply_overrides(root: Map, overrides: Iterable[Override]) -> Map:
+    """A new tree. Nodes on the paths are copied, so that an alias of one keeps its value."""
+    copies: Copies = {}
+    for override in overrides:
+        keys = override.path.split(".")
+        if len(keys) > MAX_DEPTH or "" in keys:
+            raise InputError(f"{override.place}: '{override.path}' is not a path of keys")
+        if keys[0] == "craft" and len(keys) > 2:
+            root = _prepare_craft(root, keys, override, copies)
+        root = _replaced(root, keys, override, copies)
+    return root
+
+
+def _prepare_craft(root: Map, keys: list[str], override: Override, copies: Copies) -> Map:
     fleet, defaults = root.get("craft"), root.get("defaults")
     if not isinstance(fleet, Map):
         return root
@@ -49,19 +58,21 @@ def _prepare_craft(root: Map, keys: list[str], override: Override) -> Map:
     default = defaults.get(keys[2]) if isinstance(defaults, Map) else None
     if len(keys) > 3 and isinstance(default, Seq) and keys[2] not in (fleet[keys[1]] or ()):
         # One item of a list means nothing without the others.
-        root = _replaced(root, keys[:3], override._replace(value=default))
+        copies.clear()  # the list is about to be shared
+        root = _replaced(root, keys[:3], override._replace(value=default), copies)
     return root
 
 
-def _replaced(node: Any, keys: list[str], override: Override) -> Any:
+def _replaced(node: Any, keys: list[str], override: Override, copies: Copies) -> Any:
     if not keys:
         return override.value
     key, rest = keys[0], keys[1:]
     if isinstance(node, Seq):
         if key not in map(str, range(len(node))):
             raise _refusal(override, f"'{key}' is not an index from 0 to {len(node) - 1}")
-        items = node.copied()
-        items[int(key)] = _replaced(node[int(key)], rest, override)
+        items = node if id(node) in copies else node.copied()
+        copies[id(items)] = items
+        items[int(key)] = _replaced(node[int(key)], rest, override, copies)
         if not rest:
             items.places[int(key)] = override.place
         return items
@@ -69,9 +80,12 @@ def _replaced(node: Any, keys: list[str], override: Override) -> Any:
         raise _refusal(override, "there is no list to index; set the whole list")
     if node is not None and not isinstance(node, Map):
         raise _refusal(override, f"'{node}' is a single value, which has no '{key}'")
-    mapping = Map(override.place) if node is None else node.overlaid()
+    mapping = Map(override.place) if node is None else node
+    if id(mapping) not in copies:
+        mapping = mapping.overlaid()
+        copies[id(mapping)] = mapping
     place = mapping.places[key] if rest and key in mapping else override.place
-    mapping.put(key, _replaced(mapping.get(key), rest, override), place)
+    mapping.put(key, _replaced(mapping.get(key), rest, override, copies), place)
     return mapping
 
 

@@ -1,6 +1,7 @@
 """Positions as engineers give them: in inertial axes, in the Hill frame, or as a relative orbit."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -47,6 +48,12 @@ class PlacementField(Field):
         if len(given) != 1:
             raise vol.Invalid("give a list of three, or one of " + ", ".join(self.forms.keys))
         return given[0]
+
+    def named_keys(self) -> Mapping[str, Key]:
+        return self.forms.keys
+
+    def item_field(self, items: list[Any]) -> Field | None:
+        return self._components.item_field(items)
 
     def json_schema(self) -> JsonSchema:
         return {"anyOf": [self._components.json_schema(), self.forms.json_schema()]}

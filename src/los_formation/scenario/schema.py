@@ -1,6 +1,7 @@
 """Scenario format 1: every key, with its unit, meaning and default."""
 
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import voluptuous as vol
@@ -26,6 +27,7 @@ from los_formation.notation.matrices import Inertia
 from los_formation.notation.rotations import Rotation, RotationSignal
 from los_formation.numeric.vectors import ZERO, Vec3
 from los_formation.physics.orbit import EARTH_MU
+from los_formation.scenario.campaign_schema import CAMPAIGN
 from los_formation.scenario.hardware_schema import ACTUATORS, FAULT, LINK, SENSORS
 from los_formation.scenario.placement import POSITION, POSITION_SIGNAL, VELOCITY
 
@@ -76,6 +78,9 @@ class _Third(Field):
         if len(given) != 1:
             raise vol.Invalid("give either star or beacon")
         return fixed_reference(*given[0])
+
+    def named_keys(self) -> Mapping[str, Key]:
+        return self._fixed.keys
 
     def json_schema(self) -> JsonSchema:
         return {"anyOf": [{"type": "string"}, self._fixed.json_schema()]}
@@ -230,5 +235,6 @@ SCENARIO = Section(
         "links": Key(LINK, "For every edge. Absent: perfect.", {}),
         "faults": Key(ListOf(FAULT), "Timed faults.", []),
         "control": Key(MappingOf(), "The law, its gains and its own keys.", {}),
+        "campaign": Key(CAMPAIGN, "What `campaign` varies and judges; a run ignores it.", None),
     }
 )

@@ -1,0 +1,106 @@
+"""A campaign from start to report, and one of its runs as a scenario."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from los_formation.campaign.dispatch import results_in_order, runs_per_task
+from los_formation.campaign.folder import (
+    REPORT_FILE,
+    TABLE_FILE,
+    CampaignFolder,
+    digest,
+    read_record,
+)
+from los_formation.campaign.job import Job
+from los_formation.campaign.plan import MAX_RUNS, Plan, plan_text
+from los_formation.campaign.statistics import outcome_of
+from los_formation.campaign.table import read_table
+from los_formation.campaign.trial import flyable_scenario
+from los_formation.campaign.workers import Workers
+from los_formation.errors import InputError, RunError
+from los_formation.interrupts import deferred_interrupts
+from los_formation.laws.plugins import load_plugins
+from los_formation.notation.yaml_io import dump_yaml
+from los_formation.results.summary import replace_file
+from los_formation.results.tables import SCENARIO_FILE
+from los_formation.scenario.load import Overrides, Source, read_overridden
+
+_TRIED_FIRST = 100  # runs, or a whole grid; if all are refused, the fault is not in the draws
+
+
+class Ending(NamedTuple):
+    status: str  # completed, interrupted or failed
+    message: str
+
+
+def read_plan(source: Source, overrides: Overrides = (), plugins: Sequence[str] = ()) -> Plan:
+    return Plan(*read_overridden(source, overrides), load_plugins(plugins))
+
+
+def require_runs(plan: Plan, runs: int) -> None:
+    """Refuses a campaign that would miss part of its grid, or in which nothing could fly."""
+    if runs > MAX_RUNS:
+        raise InputError(f"--runs {runs}: the limit is {MAX_RUNS:,}")
+    if runs < plan.grid_size:
+        raise InputError(f"--runs {runs}: the sweeps make a grid of {plan.grid_size} points")
+    refusals = []
+    for run in range(max(_TRIED_FIRST, plan.grid_size)):
+        try:
+            flyable_scenario(plan, plan.case(run))
+        except InputError as refusal:
+            refusals.append(str(refusal))
+        else:
+            return
+    raise InputError(f"the first {len(refusals)} runs are all refused; run 0: {refusals[0]}")
+
+
+def fly_campaign(
+    folder: CampaignFolder,
+    plan: Plan,
+    job: Job,
+    runs: int,
+    workers: Workers,
+    on_progress: Callable[[int], None],
+) -> Ending:
+    """Flies the runs that the folder lacks, and dismisses the workers."""
+    with deferred_interrupts() as interrupted:
+        try:
+            left, size = range(folder.done, runs), runs_per_task(plan.nominal)
+            for results in results_in_order(workers, job, left, size, interrupted.is_set):
+                folder.add(results)
+                on_progress(folder.done)
+        except RunError as error:
+            return Ending("failed", str(error))
+        finally:
+            workers.close()
+    return Ending("completed" if folder.done == runs else "interrupted", "")
+
+
+def conclude(
+    folder: CampaignFolder, plan: Plan, runs: int, ending: Ending, with_report: bool
+) -> dict[str, Any]:
+    """Writes the record and the report of the runs so far, and returns the outcome."""
+    with folder.writing():
+        table = read_table(folder.path / TABLE_FILE, plan, folder.done)
+        outcome = outcome_of(table)
+        folder.write_record(ending.status, {"message": ending.message, **outcome})
+        if with_report and len(table):
+            from los_formation.campaign.page import render_page
+
+            page = render_page(folder.path, plan, table, outcome, runs)
+            replace_file(folder.path / REPORT_FILE, page)
+        else:  # an earlier one would be of fewer runs
+            (folder.path / REPORT_FILE).unlink(missing_ok=True)
+    return outcome
+
+
+def scenario_of_run(folder: Path, run: int, plugins: Sequence[str] = ()) -> str:
+    """As YAML; also of a run that was refused, so that `check` can say why."""
+    record = read_record(folder)
+    if not isinstance(runs := record.get("runs"), int) or run >= runs:
+        raise InputError(f"{folder}: there is no run {run}; it has {runs}, numbered from 0")
+    plan = read_plan(folder / SCENARIO_FILE, (), plugins)
+    if record.get("scenario") != digest(plan_text(plan).encode()):
+        raise InputError(f"{folder / SCENARIO_FILE}: changed since the campaign was flown")
+    return dump_yaml(plan.case(run).tree)

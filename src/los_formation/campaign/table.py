@@ -1,0 +1,92 @@
+"""runs.csv: a line for each run, in order."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from los_formation.campaign.plan import Case, Plan
+from los_formation.campaign.trial import FIGURES, Trial
+from los_formation.errors import InputError
+from los_formation.report.wording import legible
+
+NUMBER_COLUMNS = (*FIGURES, "end_time")
+_TEXT_COLUMNS = ("status", "missed", "message")
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_LONGEST_TEXT = 2000  # characters
+
+
+def columns_of(plan: Plan) -> list[str]:
+    outcome = ("run", "seed", "status", "passed", "missed", *NUMBER_COLUMNS)
+    return [*outcome, *plan.input_columns, "message"]
+
+
+def line_of(cells: Iterable[float | str | None]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerow(
+        [_as_text(cell) if isinstance(cell, str) else cell for cell in cells]
+    )
+    return text.getvalue()
+
+
+def _as_text(cell: str) -> str:
+    """On one line, and never a spreadsheet's formula."""
+    text = legible(" ".join(cell.split()), _LONGEST_TEXT)
+    return "'" + text if text.startswith(_FORMULA_STARTS) else text
+
+
+def run_line(run: int, case: Case, trial: Trial) -> str:
+    passed = trial.status == "completed" and not trial.missed
+    outcome = (run, case.seed, trial.status, int(passed), " ".join(trial.missed))
+    figures = (trial.figures.get(name) for name in NUMBER_COLUMNS)
+    return line_of((*outcome, *figures, *case.inputs, trial.message))
+
+
+@dataclass(frozen=True)
+class Table:
+    """By column. A figure that does not exist is NaN. Sweeps follow from the run's number."""
+
+    numbers: dict[str, NDArray[np.float64]]
+    texts: dict[str, list[str]]
+
+    def __len__(self) -> int:
+        return len(self.texts["status"])
+
+    @property
+    def passed(self) -> NDArray[np.bool_]:
+        return np.asarray(self.numbers["passed"] == 1)
+
+
+def read_table(path: Path, plan: Plan, runs: int) -> Table:
+    """The first runs; a line after them may be only partly written."""
+    columns = columns_of(plan)
+    names = ["passed", *NUMBER_COLUMNS, *plan.input_columns[len(plan.variations.sweeps) :]]
+    places = {name: index for index, name in enumerate(columns)}
+    texts: dict[str, list[str]] = {name: [] for name in _TEXT_COLUMNS}
+    rows = []
+    with path.open(encoding="utf-8", errors="replace", newline="") as file:
+        reader = csv.reader(file)
+        try:
+            if next(reader, None) != columns:
+                raise ValueError("this is not the header that the campaign wrote")
+            for run, cells in zip(range(runs), reader, strict=False):
+                if len(cells) != len(columns) or cells[0] != str(run):
+                    raise ValueError(f"expected the {len(columns)} values of run {run}")
+                rows.append(_numbers([cells[places[name]] for name in names]))
+                for name, column in texts.items():
+                    column.append(cells[places[name]])
+        except (ValueError, csv.Error) as error:
+            raise InputError(
+                f"{path}:{reader.line_num}: {error}; was it sorted, or saved from a spreadsheet?"
+            ) from error
+    numbers = np.array(rows).reshape(-1, len(names))
+    return Table(dict(zip(names, numbers.T, strict=True)), texts)
+
+
+def _numbers(cells: Sequence[str]) -> NDArray[np.float64]:
+    return np.array([float(cell) if cell else math.nan for cell in cells])

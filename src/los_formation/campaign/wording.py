@@ -1,0 +1,69 @@
+"""A campaign in words, for the terminal and the report alike."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from los_formation.campaign.plan import Plan
+from los_formation.campaign.statistics import CONFIDENCE, pass_interval
+from los_formation.report.wording import DEGREES, amount
+
+# Each figure's title, and its unit for people with that unit's count in the SI one.
+FIGURE_NAMES = {
+    "settling_time": ("Settling time", "s", 1.0),
+    "final_attitude_error": ("Final attitude error", "°", DEGREES),
+    "final_position_error": ("Final position error", "m", 1.0),
+    "peak_torque": ("Peak torque", "N m", 1.0),
+    "peak_force": ("Peak force", "N", 1.0),
+    "delta_v": ("Total Δv", "m/s", 1.0),
+}
+DEFAULT_NOTE = (
+    "the scenario does not say what to vary under `campaign`, so every craft starts at a "
+    "uniformly random attitude, and each run has its own seed"
+)
+
+
+def figure_text(name: str, value: float) -> str:
+    _, unit, scale = FIGURE_NAMES[name]
+    return amount(None if value != value else value * scale, unit)
+
+
+def percent(share: float) -> str:
+    """Never rounded to all or none."""
+    digits = next((n for n in range(2, 9) if 0 < round(100 * share, n) < 100), 0)
+    return f"{round(100 * share, digits):.10g} %"
+
+
+def interval_text(passed: int, runs: int) -> str:
+    return " to ".join(map(percent, pass_interval(passed, runs)))
+
+
+def criteria_text(plan: Plan) -> str:
+    if limits := plan.variations.limits:
+        kept = (f"{name} ≤ {figure_text(name, limit)}" for name, limit in limits.items())
+        return f"A run passes if it completes with {' and '.join(kept)}."
+    values = plan.nominal.values
+    return (
+        "A run passes if it completes with all that is commanded within "
+        f"{figure_text('final_attitude_error', values['settling_angle'])} and "
+        f"{figure_text('final_position_error', values['settling_distance'])}."
+    )
+
+
+def outcome_lines(outcome: Mapping[str, Any]) -> Iterator[str]:
+    runs, passed = outcome["runs_done"], outcome["passed"]
+    if not runs:
+        return
+    yield (
+        f"{passed:,} of {runs:,} runs passed: {percent(passed / runs)} "
+        f"({percent(CONFIDENCE)} confidence: {interval_text(passed, runs)})"
+    )
+    if reasons := reasons_text(outcome):
+        yield reasons
+
+
+def reasons_text(outcome: Mapping[str, Any]) -> str:
+    statuses = outcome["statuses"]
+    counts = {f"missed {name}": count for name, count in outcome["missed"].items()}
+    counts |= {"failed in flight": statuses.get("failed"), "refused": statuses.get("refused")}
+    reasons = ", ".join(f"{count:,} {reason}" for reason, count in counts.items() if count)
+    return reasons and f"Of the others, {reasons}."

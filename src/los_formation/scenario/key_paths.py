@@ -1,0 +1,119 @@
+"""Follows a key's path through the schema, to what may be written there and what is."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import voluptuous as vol
+
+from los_formation.errors import suggestion
+from los_formation.laws.interface import Law
+from los_formation.laws.registry import find_law
+from los_formation.notation.fields import REQUIRED, Field, Key, Section
+from los_formation.notation.tree import Map, Place, Seq, from_python
+from los_formation.scenario import schema
+from los_formation.scenario.control import control_section, inherited_control, law_name
+
+EACH = "*"
+Keys = tuple[str, ...]
+
+
+class Entry(NamedTuple):
+    keys: Keys
+    field: Field
+    node: Any  # as written, inherited or by default; None if there is no value
+    # The inherited lists and mappings above it. Setting one part would lose their other parts.
+    holders: tuple[tuple[Keys, Any], ...] = ()
+
+    @property
+    def path(self) -> str:
+        return ".".join(self.keys)
+
+
+class KeyFinder:
+    """For a tree that builds."""
+
+    def __init__(self, tree: Map, plugins: Sequence[Law]) -> None:
+        self._tree, self._plugins = tree, plugins
+        self._defaults, self._control = (
+            tree.get(key) or Map(tree.place) for key in ("defaults", "control")
+        )
+
+    def entries(self, path: str) -> list[Entry]:
+        """One for each craft or item that a * stands for. Raises `vol.Invalid`."""
+        entries = [Entry((), schema.SCENARIO, self._tree)]
+        for key in path.split("."):
+            entries = [part for entry in entries for part in self._parts(entry, key)]
+        if not entries:
+            raise vol.Invalid("the list is empty, so this names nothing")
+        for entry in entries:
+            if not self._is_used(entry.keys):
+                raise vol.Invalid(f"nothing inherits {entry.path}, so it would change no run")
+        return entries
+
+    def _parts(self, entry: Entry, key: str) -> Iterator[Entry]:
+        is_list = isinstance(entry.node, Seq)
+        if entry.keys == ("craft",):
+            known = {name: Key(schema.CRAFT, "", {}) for name in _matching(key, entry.node)}
+        elif is_list and (item := entry.field.item_field(entry.node)):
+            known = dict.fromkeys(_matching(key, map(str, range(len(entry.node)))), Key(item, ""))
+        elif key in (keys := entry.field.named_keys()):
+            known = {key: keys[key]}
+        elif keys:
+            raise vol.Invalid(f"unknown key '{key}'; {suggestion(key, keys)}")
+        else:
+            raise vol.Invalid(
+                f"{entry.path} has no '{key}'; to vary one item, give the list in the scenario"
+            )
+        for name, part in known.items():
+            given = entry.node if isinstance(entry.node, Map) else {}
+            node = entry.node[int(name)] if is_list else given.get(name)
+            yield self._entry(entry, name, part, node)
+
+    def _entry(self, parent: Entry, name: str, key: Key, node: Any) -> Entry:
+        keys, field, holders = (*parent.keys, name), key.field, parent.holders
+        if isinstance(parent.node, Seq) and parent.keys != ("edges",):
+            holders += ((parent.keys, parent.node),)
+        is_of_craft = len(keys) == 3 and keys[0] == "craft"
+        if is_of_craft and name not in parent.node and self._defaults.get(name) is not None:
+            node = self._defaults[name]
+            holders += ((keys, node),)
+        if keys[0] == "edges" and keys[2:] == ("link",) and node is None:
+            node = self._tree.get("links")
+            holders += ((keys, node),)
+        if node is None and key.default is not REQUIRED:
+            node = from_python(key.default, Place("default"))
+        if keys == ("defaults",):
+            field = schema.CRAFT
+        elif name == "control":
+            node = inherited_control(self._control, node)
+            field = self._control_section(node)
+        return Entry(keys, field, node, holders)
+
+    def _control_section(self, control: Map) -> Section:
+        section = control_section(find_law(law_name(control), self._plugins))
+        return Section({**section.keys, "anchor": schema.ANCHOR})
+
+    def _is_used(self, keys: Keys) -> bool:
+        """Whether any craft or edge is left that takes its value from there."""
+        fleet = (own or {} for own in self._tree["craft"].values())
+        if keys[0] == "defaults" and len(keys) > 1:
+            return any(keys[1] not in own for own in fleet)
+        if keys[0] == "links":
+            return any(edge.get("link") is None for edge in self._tree.get("edges") or ())
+        if keys[:2] == ("control", "gains") and len(keys) > 2:
+            controls = (own.get("control", self._defaults.get("control")) or {} for own in fleet)
+            return any(
+                control.get("law") in (None, self._control.get("law"))
+                and keys[2] not in (control.get("gains") or ())
+                for control in controls
+            )
+        return True
+
+
+def _matching(key: str, names: Any) -> list[str]:
+    if key == EACH:
+        return list(names)
+    known = names if isinstance(names, dict) else list(names)
+    if key not in known:
+        raise vol.Invalid(f"there is no '{key}'; {suggestion(key, known)}")
+    return [key]
