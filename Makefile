@@ -22,6 +22,9 @@ test: $(DEV_READY)
 test-hosts: $(DEV_READY)
 	$(BIN)/pytest test_hosts
 
+test-rviz: $(DEV_READY)
+	$(BIN)/pytest test_rviz
+
 lint: $(DEV_READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 
 from los_formation.geometry.forms import from_quaternion
 from los_formation.report.colours import BODY_AXES, ERROR_SCALE, INK, MUTED, far_angle
-from los_formation.report.craft_model import AXIS_LENGTH, BUS, FACES, NAME_HEIGHT, OUTLINE
 from los_formation.report.stage import Stage, camera_axes, spread_rows, stage_of
 from los_formation.report.subject import Subject
 from los_formation.report.wording import angle, instant, legible, length
 from los_formation.results.run import Array
+from los_formation.scene.craft_model import AXIS_LENGTH, BUS, FACES, NAME_HEIGHT, OUTLINE
 
 _TRAIL_FRAMES = 400
 _LIGHT = np.array([-0.35, 0.6, 0.72])  # in the camera's axes

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from los_formation.report import craft_model
 from los_formation.report.charts import Chart, Line
 from los_formation.report.colours import BODY_AXES, ERROR_SCALE
 from los_formation.report.decimate import peak_indices
 from los_formation.report.stage import spread_rows, stage_of
 from los_formation.report.subject import Subject
 from los_formation.report.wording import legible, length
+from los_formation.scene import craft_model
 
 _MOST_LINE_POINTS, _FEWEST_LINE_POINTS = 2000, 16
 _MOST_FRAMES = 1500

@@ -27,7 +27,7 @@ from los_formation.scenario.model import Scenario
 
 # All that a run, its report and its bag put in the folder. Overwriting removes nothing else.
 _OWN_FILES = (
-    *(SCENARIO_FILE, SUMMARY_FILE, EVENTS_FILE, "report.html"),
+    *(SCENARIO_FILE, SUMMARY_FILE, EVENTS_FILE, "report.html", "formation.rviz"),
     *(f"{name}.csv" for name in TABLE_NAMES),
 )
 _OWN_FOLDERS = ("bag", "figures")

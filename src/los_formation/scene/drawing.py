@@ -9,6 +9,7 @@ from los_formation.geometry.quaternion import relative, rotate, rotation_angle
 from los_formation.numeric.vectors import ZERO, Vec3, dot, is_finite, norm, unit
 from los_formation.scenario.model import CraftSpec, Scenario
 from los_formation.scene import spacecraft
+from los_formation.scene.craft_model import AXIS_LENGTH
 from los_formation.scene.frames import FORMATION_FRAME, centre_of
 from los_formation.scene.snapshot import CraftView, Snapshot
 from los_formation.scene.stage import stage_for
@@ -55,7 +56,7 @@ class Scene:
     def advance(self, snapshot: Snapshot) -> None:
         """Makes this the present instant. It is cheap, so trails can grow while nobody looks."""
         self._now, self._centre = snapshot, centre_of(snapshot.craft)
-        nose = Vec3(spacecraft.AXIS_LENGTH * self._size, 0.0, 0.0)
+        nose = Vec3(AXIS_LENGTH * self._size, 0.0, 0.0)
         for trail, craft in zip(self._trails, snapshot.craft, strict=True):
             trail.extend(self._placed(craft.position), rotate(craft.attitude, nose))
 

@@ -1,6 +1,6 @@
 """The spacecraft that is drawn: a bus, two solar wings along y, and a telescope along +x.
 
-In body axes, and in units of half its wingspan. The replay and the figures both draw these faces.
+In body axes, and in units of half its wingspan. RViz, the replay and the figures all draw it.
 """
 
 import math
@@ -13,7 +13,7 @@ Corners = tuple[Point, ...]
 AXIS_LENGTH = 1.25
 NAME_HEIGHT = 0.8  # above its centre, on the screen
 BUS = 0.3  # half its side
-_GOLD, _BLUE, _SILVER, _LENS = (226, 178, 74), (58, 104, 196), (214, 220, 230), (30, 36, 52)
+_GOLD, _BLUE, _SILVER, _LENS = (255, 194, 66), (58, 104, 196), (214, 220, 230), (30, 36, 52)
 _WING_SECTIONS = ((0.36, 0.66), (0.69, 1.0))  # from and to, along y
 _WING_HALF_WIDTH = 0.27
 _TELESCOPE_END, _TELESCOPE_SIDES = 0.62, 6
