@@ -17,7 +17,7 @@ from los_formation.campaign import page
 from los_formation.campaign.conduct import read_plan, scenario_of_run
 from los_formation.campaign.folder import TABLE_FILE, opened_folder, read_errors
 from los_formation.campaign.job import fly_runs, job_of
-from los_formation.campaign.statistics import outcome_of
+from los_formation.campaign.statistics import influences, outcome_of, ranks_of
 from los_formation.campaign.table import read_table
 from los_formation.campaign.trial import FIGURES
 from los_formation.errors import InputError, RunError
@@ -308,6 +308,7 @@ def test_the_report_opens_offline_and_keeps_text_as_text(study, tmp_path, monkey
     table = read_table(study.reference / TABLE_FILE, plan, RUNS)
     monkeypatch.setattr(page, "plotly_script", lambda: None)
     still.write_text(page.render_page(study.reference, plan, table, outcome_of(table), RUNS))
+    strongest_first = influences(table, plan, ranks_of(table, plan))
     stopped = [row["run"] for row in rows_of(study.reference) if row["status"] != "completed"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu"])
@@ -328,7 +329,9 @@ def test_the_report_opens_offline_and_keeps_text_as_text(study, tmp_path, monkey
             worst = tab.locator("#worst td:first-child").all_inner_texts()
             assert set(worst[: len(stopped)]) == set(stopped)
             assert tab.locator("#grid tbody tr").count() == 12
-            assert "craft.a.attitude" in tab.inner_text("#influences tbody tr")
+            inputs = tab.locator("#influences td:first-child").all_inner_texts()
+            assert inputs == [influence.name for influence in strongest_first]
+            assert len(inputs) == 9
         browser.close()
     assert not complaints
     assert all(url.startswith(("file:", "data:", "blob:")) for url in requests)

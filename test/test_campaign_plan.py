@@ -148,6 +148,7 @@ def uniform(*keys):
         (uniform("seed"), "cannot be varied"),
         (uniform("craft.*.mass", "craft.sc2.mass"), "craft.sc2.mass is varied twice"),
         (uniform("defaults.inertia.0", "craft.sc2.inertia.1"), "both for all and for one"),
+        (uniform("craft.*.mass", "defaults.mass"), "both for all and for one"),
         (uniform("defaults.position.0"), "would change no run"),
         (uniform("control.gains.k_beta") | {"defaults.control.gains.k_beta": 3}, "change no run"),
         ({"campaign.dispersions": [{"key": "defaults.mass"}]}, "give one of"),

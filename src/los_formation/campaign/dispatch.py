@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import CancelledError, Future, wait
 
 from los_formation.campaign.job import Job, Results
 from los_formation.campaign.workers import Workers
@@ -49,10 +49,17 @@ def results_in_order(
             if is_interrupted():
                 return
             if attempts == _MOST_ATTEMPTS or not workers.recover(error):
-                cause = " ".join(f"{type(error).__name__}: {error}".split())
-                raise RunError(f"the workers failed at or after run {done}: {cause}") from error
+                raise RunError(
+                    f"the workers failed at or after run {done}: {_cause(error)}"
+                ) from error
             under_way.clear()
             sent = done
         else:
             done, attempts = done + results.runs, 0
             yield results
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, CancelledError):
+        return "the scheduler was lost, or cancelled the runs"
+    return " ".join(f"{type(error).__name__}: {error}".split())

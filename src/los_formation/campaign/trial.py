@@ -21,6 +21,7 @@ ERROR_INSTANTS = 101
 ERRORS_SHAPE = (ERROR_INSTANTS, 2)  # the largest attitude error in rad, and position error in m
 ERRORS_TYPE = np.dtype("<f4")
 
+_LARGEST = float(np.finfo(ERRORS_TYPE).max)
 _COMPILING = threading.Lock()  # a cluster's worker may have several threads
 
 
@@ -79,8 +80,9 @@ def _sample_errors(batch: Batch, times: NDArray[np.float64], errors: NDArray[np.
         return
     first = times.searchsorted(batch.times[0])
     rows = batch.times.searchsorted(times[first:], side="right") - 1
-    both = np.concatenate([part[rows] for part in errors_in(batch)], axis=1)
-    errors[first:] = np.minimum(np.fmax.reduce(both, axis=1), np.finfo(ERRORS_TYPE).max)
+    # Transposed, because NumPy is slow to reduce along a short last axis.
+    both = np.concatenate([part[rows].T for part in errors_in(batch)], axis=1)
+    errors[first:] = np.minimum(np.fmax.reduce(np.ascontiguousarray(both), axis=1), _LARGEST).T
 
 
 def _missed(figures: Mapping[str, Any], limits: Mapping[str, float]) -> list[str]:

@@ -95,7 +95,7 @@ class ClusterWorkers:
                 "--cluster needs Dask: pip install 'los-formation[cluster]'"
             ) from error
         # Its failures reach us as exceptions, which it would also log with their tracebacks.
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         if not address.strip():  # given no address, Dask would start a cluster of its own
             raise InputError("--cluster: expected a scheduler's address, such as tcp://HOST:8786")
         try:

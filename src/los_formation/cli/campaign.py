@@ -68,7 +68,7 @@ def campaign_command(
     if folder.done and not no_report:
         say(f"Report: {folder.path / REPORT_FILE}")
     if ending.status != "completed":
-        say(f"Stopped after {folder.done:,} runs; to resume, repeat with --out {folder.path}")
+        say(f"Stopped at run {folder.done}; to resume, repeat with --out {folder.path}")
         raise RunError(ending.message) if ending.status == "failed" else click.Abort
 
 

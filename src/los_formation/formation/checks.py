@@ -1,5 +1,6 @@
 """Design checks: what can be told about a scenario without flying it."""
 
+import dataclasses
 import functools
 import itertools
 import math
@@ -97,7 +98,7 @@ def _start_errors(scenario: Scenario, plant: Plant) -> Iterator[Finding]:
 
 
 def _law_findings(scenario: Scenario, plant: Plant) -> Iterator[Finding]:
-    record(plant.recorder)
+    record(dataclasses.replace(plant.recorder, edges=[]))  # laws review only their craft
     peaks = functools.cache(lambda: _peak_command_rates(scenario))
     members: dict[str, list[Member]] = {}
     for craft, judge in zip(scenario.craft.values(), plant.recorder.judges, strict=True):

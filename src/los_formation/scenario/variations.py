@@ -86,18 +86,20 @@ class _Reader:
                 self._claimed.add(entry.keys)
                 self._above_claimed.update(above)
                 self._holders.update(entry.holders)
-            for shared in self._sources_of_holders():
+            for shared in self._cut_off():
                 if shared in self._above_claimed:
                     raise vol.Invalid(
                         f"{'.'.join(shared)} is varied both for all and for one that inherits it"
                     )
         return entries
 
-    def _sources_of_holders(self) -> Iterator[Keys]:
-        for keys in self._holders.keys() - self._claimed:
-            if keys[0] == "craft" and keys[2] not in (self._tree["craft"][keys[1]] or ()):
-                yield "defaults", keys[2]
-            elif keys[0] == "edges" and keys[2:] == ("link",):
+    def _cut_off(self) -> Iterator[Keys]:
+        """The common keys that a craft or an edge stops inheriting once its own is set."""
+        for keys in self._claimed:
+            if keys[0] == "craft" and len(keys) > 2:
+                if keys[2] not in (self._tree["craft"][keys[1]] or ()):
+                    yield "defaults", keys[2]
+            elif keys[0] == "edges" and keys[2:3] == ("link",) and keys[:3] in self._holders:
                 yield ("links",)
 
     def prepared_tree(self) -> Map:
