@@ -156,8 +156,9 @@ class Table(Rig):
         return {"cause": self.safety, "took": took}
 
     def hear_more(self, count):
-        start = len(self.heard[0])
-        self.until(lambda: len(self.heard[0]) >= start + count)
+        """The first robot's next wrenches, for long enough that poses have gone out as well."""
+        start, later = len(self.heard[0]), self.data.time + count * POSE_PERIOD
+        self.until(lambda: len(self.heard[0]) >= start + count and self.data.time > later)
         return self.heard[0][start:]
 
 

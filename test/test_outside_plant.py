@@ -59,7 +59,9 @@ def rows_of(folder, name):
 
 @needs_mujoco
 def test_noisy_best_effort_poses_alone_bring_the_table_into_formation(tmp_path):
-    mapping = table_mapping(30) + "craft: {robot2: {wrench: {max_torque: 0.1}}}\n"
+    # Across a long stall of the rig, a robot that is speeding up would seem to jump.
+    mapping = table_mapping(30).replace("0.1, max_turn: 20", "10, max_turn: 180")
+    mapping += "craft: {robot2: {wrench: {max_torque: 0.1}}}\n"
     with outside(tmp_path, "air_bearing_table", mapping, *sets("duration=24")) as (launcher, rig):
         seen = rig("converge")
         assert launcher.wait(120) == 0, launcher.stderr.read()
@@ -81,7 +83,7 @@ def test_noisy_best_effort_poses_alone_bring_the_table_into_formation(tmp_path):
 @needs_mujoco
 def test_every_fault_ends_in_zero_wrench_with_its_cause_until_rearmed(tmp_path):
     limits = sets("duration=1000", "defaults.max_force=0.02", "defaults.max_torque=0.001")
-    with outside(tmp_path, "air_bearing_table", table_mapping(3), "--no-report", *limits) as (
+    with outside(tmp_path, "air_bearing_table", table_mapping(4), "--no-report", *limits) as (
         launcher,
         rig,
     ):

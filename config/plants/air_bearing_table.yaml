@@ -3,5 +3,5 @@ format: 1
 safety: {stop_within: 0.2, max_jump: 0.1, max_turn: 20 deg}
 
 defaults:
-  pose: {topic: /mocap/$name/pose, type: PoseStamped}
+  pose: {topic: /mocap/$name/pose, type: PoseStamped, smoothing: 0.1}
   wrench: {topic: /$name/cmd_wrench, type: WrenchStamped, frame: body}

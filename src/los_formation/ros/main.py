@@ -89,9 +89,10 @@ def _run(folder: Path, options_json: str, names: Sequence[str], stopping: thread
     _on_stop_signal(stopping.set)
     if stopping.is_set():
         return
-    with suppress(AttributeError, OSError):  # Linux only
-        # A node that has just been sent a message then lets the sender finish its turn.
-        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    if not mapping:  # an outside plant does not wait, so there a prompt wake-up matters more
+        with suppress(AttributeError, OSError):  # Linux only
+            # A node that has just been sent a message then lets the sender finish its turn.
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     arguments = [*sys.argv, "--ros-args", "--disable-external-lib-logs"]
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     with ExitStack() as closing:

@@ -54,7 +54,7 @@ _POSE = Section(
         "twist": Key(Choice("body", "world", "ignore"), "The frame of Odometry's twist.", "body"),
         "frame_id": Key(Text(), "A pose in another frame is a fault. Absent: any.", None),
         "body": Key(_PLACEMENT, "The craft's centre of mass and axes, in the tracked frame.", {}),
-        "smoothing": Key(Number("s", above=0), "The time constant of estimated rates.", 0.05),
+        "smoothing": Key(Number("s", above=0), "The lag of estimated rates.", 0.05),
         **_qos("best_effort"),
     }
 )

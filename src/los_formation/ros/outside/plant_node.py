@@ -36,7 +36,7 @@ from los_formation.wire.viewer_messages import odometry_encoder
 
 # Shares of stop_within: the silence that is a fault, and the time between two looks. What is left
 # over is for the zero to reach the robot.
-_SILENCE, _LOOK = 0.75, 0.05
+_SILENCE, _LOOK = 0.7, 0.05
 _LONGEST_LOOK, _LONGEST_REPEAT, _WRITE_PERIOD, _DIAGNOSTIC_PERIOD = 0.01, 0.25, 0.25, 0.5  # s
 _ZERO_PERIOD = 0.02  # s between zeros, while stopped
 _LAST_ZEROS = 5  # since a best-effort subscriber may miss one

@@ -18,9 +18,27 @@ from los_formation.physics.rigid_body import State
 from los_formation.scenario.model import Values
 from los_formation.wire.layout import BadMessage, checked
 
-_SETTLING = 3  # time constants, before an estimated rate is trusted
+_SETTLING = 3  # lags, before an estimated rate is trusted
 
 Twist = tuple[Vec3, Vec3]  # m/s and rad/s
+
+
+class _Slope:
+    """A rate of change from unevenly spaced differences, about `lag` s late.
+
+    It has two first-order stages. One would pass each pose's noise straight on, and sampling that
+    at the control period makes it slow noise, which the craft follow.
+    """
+
+    def __init__(self, lag: float) -> None:
+        self._time_constant = lag / 2
+        self._rough = self._smooth = ZERO
+
+    def after(self, change: Vec3, elapsed: float) -> Vec3:
+        gain = -math.expm1(-elapsed / self._time_constant)
+        self._rough += gain * (change * (1 / elapsed) - self._rough)
+        self._smooth += gain * (self._rough - self._smooth)
+        return self._smooth
 
 
 class Track:
@@ -31,7 +49,8 @@ class Track:
         self.state: State | None = None  # of the centre of mass, in the scenario's frames
         self.stamp = -math.inf  # s, of the last pose
         self.is_settled = False
-        self._first_stamp = 0.0
+        self._first_stamp, self._smoothing = 0.0, pose["smoothing"]
+        self._velocity, self._rate = _Slope(self._smoothing), _Slope(self._smoothing)
 
     def forget(self) -> None:
         self.state, self.stamp, self.is_settled = None, -math.inf, False
@@ -49,19 +68,18 @@ class Track:
             attitude, elapsed = nearest_sign(attitude, last.attitude), stamp - self.stamp
             moved, turned = position - last.position, relative(attitude, last.attitude)
             self._require_no_jump(last, norm(moved), rotation_angle(turned), elapsed)
-            # A first-order filter of the differences, exact for any spacing of the poses.
-            gain = -math.expm1(-elapsed / self._pose["smoothing"])
-            velocity = last.velocity + gain * (moved * (1 / elapsed) - last.velocity)
-            rate = last.rate + gain * (_rotation_vector(turned) * (1 / elapsed) - last.rate)
+            velocity = self._velocity.after(moved, elapsed)
+            rate = self._rate.after(_rotation_vector(turned), elapsed)
         else:
             self._first_stamp = stamp
+            self._velocity, self._rate = _Slope(self._smoothing), _Slope(self._smoothing)
         if twist:
             axes = tracked if self._pose["twist"] == "body" else self._world["attitude"]
             spin = rotate(axes, twist[1])
             velocity, rate = rotate(axes, twist[0]) + cross(spin, arm), unrotate(attitude, spin)
         self.state, self.stamp = State(position, velocity, attitude, rate), stamp
         watched = stamp - self._first_stamp
-        self.is_settled = bool(twist) or watched >= _SETTLING * self._pose["smoothing"]
+        self.is_settled = bool(twist) or watched >= _SETTLING * self._smoothing
 
     def _require_no_jump(self, last: State, distance: float, angle: float, elapsed: float) -> None:
         if distance > self._safety["max_jump"] + norm(last.velocity) * elapsed:
