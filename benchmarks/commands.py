@@ -38,7 +38,8 @@ def main(scratch: Path) -> None:
     print(
         f"1,000 craft for 1 s: {small.seconds:.1f} s, {small.megabytes:.0f} MB; "
         f"10,000: {large.seconds:.1f} s, {large.megabytes:.0f} MB: "
-        f"{large.seconds / small.seconds:.1f} and {large.megabytes / small.megabytes:.1f} times (target: 12)"
+        f"{large.seconds / small.seconds:.1f} and "
+        f"{large.megabytes / small.megabytes:.1f} times (target: 12)"
     )
 
 

@@ -11,7 +11,10 @@ def main() -> None:
     print("craft  los_formation  Basilisk  ratio (target: 50)")
     for count, duration in ((7, 100), (64, 10), (512, 2)):
         # In turns, so that a change in the machine's load falls on both.
-        pairs = [(our_speed(count, 20 * duration), basilisk_speed(count, duration)) for _ in range(ROUNDS)]
+        pairs = [
+            (our_speed(count, 20 * duration), basilisk_speed(count, duration))
+            for _ in range(ROUNDS)
+        ]
         ours, theirs = (median(speeds) for speeds in zip(*pairs, strict=True))
         print(f"{count:5d}  {ours:13,.0f}  {theirs:8,.0f}  {ours / theirs:5.1f}", flush=True)
 

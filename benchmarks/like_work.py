@@ -33,10 +33,12 @@ def chain(count: int, duration: float, record_period: float = 1.0) -> dict[str, 
         "orbit": {"semi_major_axis": RADIUS},
         "defaults": {"mass": 10, "inertia": list(INERTIA)},
         "craft": {
-            f"sc{k}": {"position": offset(k), "attitude": {"mrp": start_mrp(k)}} for k in range(count)
+            f"sc{k}": {"position": offset(k), "attitude": {"mrp": start_mrp(k)}}
+            for k in range(count)
         },
         "edges": [
-            {"craft": f"sc{k}", "relative_to": f"sc{k - 1}", "third": "earth"} for k in range(1, count)
+            {"craft": f"sc{k}", "relative_to": f"sc{k - 1}", "third": "earth"}
+            for k in range(1, count)
         ],
         "control": {
             "law": "los_relative_attitude",
@@ -77,8 +79,15 @@ def basilisk_speed(count: int, duration: float) -> float:
         craft.gravField.gravBodies = spacecraft.GravBodyVector([earth])
         craft.addDynamicEffector(actuator)
         x, y, z = offset(index)
-        craft.hub.mHub, craft.hub.IHubPntBc_B, craft.hub.sigma_BNInit = 10, inertia, start_mrp(index)
-        craft.hub.r_CN_NInit, craft.hub.v_CN_NInit = [RADIUS + x, y, z], [0, math.sqrt(MU / RADIUS), 0]
+        craft.hub.mHub, craft.hub.IHubPntBc_B, craft.hub.sigma_BNInit = (
+            10,
+            inertia,
+            start_mrp(index),
+        )
+        craft.hub.r_CN_NInit, craft.hub.v_CN_NInit = (
+            [RADIUS + x, y, z],
+            [0, math.sqrt(MU / RADIUS), 0],
+        )
         navigation, guidance = simpleNav.SimpleNav(), inertial3D.inertial3D()
         error, law = attTrackingError.attTrackingError(), mrpFeedback.mrpFeedback()
         guidance.sigma_R0N = [0.0, 0.0, 0.0]

@@ -1,4 +1,4 @@
-"""Writes the scenario reference and the JSON Schema from the schema: generate_reference.py FOLDER"""
+"""Writes the scenario reference and the JSON Schema into the folder that it is given."""
 
 import json
 import sys

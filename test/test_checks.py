@@ -117,3 +117,10 @@ def test_the_command_prints_findings_and_uses_its_exit_status():
         "check", "seven_craft_chain", *sets("craft.sc1.position=[-2, 0, sqrt(0.5)]"), status=2
     )
     assert "edges.0.third: sc1, sc2 and sc3 are collinear" in bad.stderr
+
+
+def test_a_craft_with_a_position_command_is_taken_from_its_true_start():
+    # It starts 32.8 m out, and its command starts at the leader: 25 (1 − exp(−0.2 t³)) m.
+    notes = findings("note", scenario="output_feedback_6dof")
+    assert "closest approach is 0.1" in notes
+    assert "at t = 0.31" in notes

@@ -94,7 +94,8 @@ def test_with_every_imperfection_on_it_matches_embedded(tmp_path):
     sensors = (
         "{sight: {noise: 1e-3, period: 1, mounting: {yaw: 0.01}, max_range: 135, "
         "boresight: [-1, 0, 0], half_angle: 2.5}, "
-        "gyro: {noise: 1e-4, bias_walk: 1e-5}, relative_position: {noise: 0.01, velocity_noise: 1e-4}}"
+        "gyro: {noise: 1e-4, bias_walk: 1e-5}, "
+        "relative_position: {noise: 0.01, velocity_noise: 1e-4}}"
     )
     faults = (
         "[{kind: blind_sensor, craft: ahead, from: 10, until: 15}, {kind: dead_link, craft: chief, "

@@ -12,6 +12,7 @@ from los_formation.engine.embedded import EmbeddedRun, require_embeddable, why_n
 from los_formation.errors import InputError, RunError
 from los_formation.formation.checks import finding_text, first_error
 from los_formation.formation.collect import Batch
+from los_formation.formation.plant import Plant
 from los_formation.results.metrics import Metrics, errors_in
 from los_formation.scenario.campaign_schema import PASS
 from los_formation.scenario.model import Scenario
@@ -41,25 +42,30 @@ def error_times(plan: Plan) -> NDArray[np.float64]:
 def flyable_scenario(plan: Plan, case: Case) -> Scenario:
     """Raises InputError for what `run` would refuse."""
     scenario = plan.scenario(case)
-    require_embeddable(scenario)
-    if error := first_error(scenario):
-        raise InputError(finding_text(scenario, error))
+    _require_no_error(scenario)
     return scenario
+
+
+def _require_no_error(scenario: Scenario, plant: Plant | None = None) -> None:
+    require_embeddable(scenario)
+    if error := first_error(scenario, plant):
+        raise InputError(finding_text(scenario, error))
 
 
 def fly_case(plan: Plan, case: Case, times: NDArray[np.float64]) -> Trial:
     """Whatever becomes of the run is its result. `times` are the plan's `error_times`."""
     errors = np.full(ERRORS_SHAPE, np.nan, ERRORS_TYPE)
     try:
-        scenario = flyable_scenario(plan, case)
+        scenario = plan.scenario(case)
+        with _COMPILING:
+            run = EmbeddedRun(scenario, compiled=why_not_compiled(scenario) is None)
+        _require_no_error(scenario, run.plant)
     except InputError as refusal:
         return Trial("refused", [], {}, str(refusal), errors)
     metrics = Metrics(scenario)
     # So that a time which is a record's, but for rounding, finds that record.
     times = times + 1e-6 * scenario.timing.step
     try:
-        with _COMPILING:
-            run = EmbeddedRun(scenario, compiled=why_not_compiled(scenario) is None)
         for batch in run.batches():
             metrics.add(batch)
             _sample_errors(batch, times, errors)

@@ -7,7 +7,7 @@ from typing import NoReturn
 import click
 
 from los_formation._version import __version__
-from los_formation.cli import generate, inspect, report, reproduce, run
+from los_formation.cli import campaign, gazebo, generate, inspect, report, reproduce, run
 from los_formation.cli.output import complain
 from los_formation.errors import FormationError, InputError
 
@@ -30,6 +30,9 @@ command.add_command(run.run_command)
 command.add_command(generate.generate_command)
 command.add_command(report.report_command)
 command.add_command(reproduce.reproduce_command)
+command.add_command(campaign.campaign_command)
+command.add_command(campaign.campaign_scenario_command)
+command.add_command(gazebo.gazebo_world_command)
 
 
 def main() -> NoReturn:

@@ -22,6 +22,7 @@ from los_formation.numeric.vectors import Mat3, Vec3
 # No fast-math: compiled and plain Python must agree bit for bit.
 _OPTIONS = {"error_model": "numpy"}
 _INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
+_COMPILED_LAYERS = ("numeric", "geometry", "notation", "physics", "laws", "formation", "engine")
 _OPERATORS = {
     "__add__": (operator.add, operator.iadd),
     "__sub__": (operator.sub, operator.isub),
@@ -56,11 +57,9 @@ def _compile(kernel: Callable[..., Any]) -> Any:
 def _kernel_cache() -> Path | None:
     """A folder for this exact source: numba alone would miss a change to a kernel's callees."""
     digest = hashlib.sha256()
-    for path in sorted(PACKAGE.rglob("*.py")):
-        source = path.read_bytes()
-        if b"numeric.kernel" in source or b"numeric.vectors" in source or b"numba" in source:
-            digest.update(source)
-    digest.update((PACKAGE / "engine" / "layout.py").read_bytes())
+    for layer in _COMPILED_LAYERS:
+        for path in sorted((PACKAGE / layer).glob("*.py")):
+            digest.update(path.read_bytes())
     folder = cache_folder() / "kernels" / digest.hexdigest()[:16]
     try:
         folder.mkdir(parents=True, exist_ok=True)

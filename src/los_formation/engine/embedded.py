@@ -52,7 +52,7 @@ class EmbeddedRun:
 
     def __init__(self, scenario: Scenario, compiled: bool) -> None:
         self._wiring = wiring = Wiring(scenario)
-        self._scenario, self._plant = scenario, build_plant(wiring)
+        self._scenario, self.plant = scenario, build_plant(wiring)
         agents = [build_agent(wiring, craft.name) for craft in scenario.leaders_first]
         law_states = [
             LawState(craft.state, craft.state_rate, list(craft.state), list(craft.state))
@@ -60,28 +60,28 @@ class EmbeddedRun:
             if craft.state and wiring.clock.control_every == 0
         ]
         work = _COMPILED_WORK if compiled else _PLAIN_WORK
-        self._flight = Flight(self._plant, agents, law_states, max(work // len(agents), 1))
+        self._flight = Flight(self.plant, agents, law_states, max(work // len(agents), 1))
         self._image: Image | None = None
         self._bag: BagRecorder | None = None
-        self._collector = Collector(scenario, self._plant)
+        self._collector = Collector(scenario, self.plant)
         if compiled:
             from los_formation.engine.compiler import address_of
 
             self._image = Image(self._flight, address_of)
             self._fly = ctypes.CFUNCTYPE(None, ctypes.c_void_p)(address_of(fly))
-            self._collector = Collector(scenario, self._plant, self._image.floats)
+            self._collector = Collector(scenario, self.plant, self._image.floats)
 
     @property
     def time(self) -> float:
         """s"""
-        return time_at(self._plant.clock, self._plant.clock.count)
+        return time_at(self.plant.clock, self.plant.clock.count)
 
     def open_bag(self, folder: Path) -> "BagRecorder":
         """From now on the run is also written to a bag in that run folder. The caller closes it."""
         from los_formation.bag.recorder import BagRecorder
         from los_formation.bag.signals import onboard_signals
 
-        plant, fleet = self._plant, [agent.craft for agent in self._flight.agents]
+        plant, fleet = self.plant, [agent.craft for agent in self._flight.agents]
         onboard = [
             signal
             for spec, craft in zip(self._scenario.leaders_first, fleet, strict=True)
@@ -100,7 +100,7 @@ class EmbeddedRun:
 
     def batches(self) -> Iterator[Batch]:
         """The run's rows as they come. After the last, raises RunError if the run stopped early."""
-        while self._plant.outcome.status == monitor.FLYING:
+        while self.plant.outcome.status == monitor.FLYING:
             try:
                 if self._bag:
                     self._advance_beside(self._bag)
@@ -110,12 +110,12 @@ class EmbeddedRun:
                 yield self._collector.collect()
                 raise
             yield self._collector.collect()
-        if message := failure_message(self._scenario, self._plant):
+        if message := failure_message(self._scenario, self.plant):
             raise RunError(message)
 
     def _advance_beside(self, bag: "BagRecorder") -> None:
         """Takes alone each step that the bag must see, and those between them in one call."""
-        plant, flight = self._plant, self._flight
+        plant, flight = self.plant, self._flight
         most_steps = flight.steps_per_call
         for _ in range(max(_BAGGED_WORK // len(flight.agents), 1)):
             unseen = bag.steps_to_next()
@@ -131,7 +131,7 @@ class EmbeddedRun:
         flight.steps_per_call = most_steps
 
     def _advance(self) -> None:
-        plant = self._plant
+        plant = self.plant
         if self._image is None:
             fly(self._flight)
             return

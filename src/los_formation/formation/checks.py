@@ -48,9 +48,12 @@ def review_scenario(scenario: Scenario) -> list[Finding]:
     return sorted(findings, key=lambda finding: ("error", "warning", "note").index(finding.level))
 
 
-def first_error(scenario: Scenario) -> Finding | None:
-    """The first that `review_scenario` would give, without the work that can only warn."""
-    plant = build_plant(Wiring(scenario), batch_rows=1)
+def first_error(scenario: Scenario, plant: Plant | None = None) -> Finding | None:
+    """The first that `review_scenario` would give, without the work that can only warn.
+
+    A plant that has not flown yet saves building one, and can still be flown afterwards.
+    """
+    plant = plant or build_plant(Wiring(scenario), batch_rows=1)
     findings = itertools.chain(
         _start_errors(scenario, plant), _law_findings(scenario, plant), _cycle_findings(scenario)
     )

@@ -86,8 +86,9 @@ def book_effort(plant: Plant, share_of_step: float) -> None:
 @kernel
 def take_stages(plant: Plant, stage: int) -> None:
     """Takes one Runge-Kutta stage for every body."""
+    origin, step = plant.origin, plant.clock.step
     for body in plant.bodies:
-        take_stage(body, plant.origin, stage, plant.clock.step)
+        take_stage(body, origin, stage, step)
     time = time_at(plant.clock, plant.clock.count + STAGE_ENDS[stage])
     if time != plant.origin.time:
         move_origin(plant.origin, time)

@@ -130,6 +130,8 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str, reader: _Reader) -> 
     line = lines[mark.line] if mark and mark.line < len(lines) else ""
     if "\t" in line[: len(line) - len(line.lstrip())]:
         return f"{reader.place(mark)}: a tab in the indentation; YAML needs spaces"
+    if line.lstrip().startswith("```"):
+        return f"{reader.place(mark)}: a Markdown fence; remove the lines of backticks"
     problem = error.problem
     if error.context and error.context_mark:
         problem = f"{problem}, {error.context} that starts at {reader.place(error.context_mark)}"

@@ -86,8 +86,9 @@ def assign_roles(fleet: Fleet) -> None:
             fleet[end.peer].senses |= end.hears & signals.ALL_MEASUREMENTS
     for craft in fleet.values():
         craft.targets = targets_of(craft, craft.senses)
+        on_edges = craft.setup.measures if craft.law.needs_neighbours else 0
         for end in craft.ends:
-            if end.edge.third is None and end.hears & signals.SIGHT_LINES:
+            if end.edge.third is None and (on_edges | end.hears) & signals.SIGHT_LINES:
                 raise vol.Invalid(
                     f"missing; {craft.law.name} needs something that both ends also look at: "
                     "a craft, earth, {star: [x, y, z]}, {beacon: [x, y, z]} or auto",

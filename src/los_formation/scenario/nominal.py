@@ -1,7 +1,7 @@
 """Where the craft are expected to be over a run, and how good their triangles are there.
 
-A craft that follows a position command is where it is told to be. Any other coasts under
-point-mass gravity. Both are closed forms, sampled evenly over the run.
+A craft that follows a position command goes straight from its start to where it is told to be.
+Any other coasts under point-mass gravity. Both are closed forms, sampled evenly over the run.
 """
 
 import functools
@@ -60,9 +60,12 @@ class Nominal:
         if path is None:
             return self._coast(craft)
         if path is craft.command.position or craft.leader is None:
-            return self._along(path)
-        sign = -1.0 if craft.ends[0].is_reversed else 1.0
-        return self.positions[craft.leader] + sign * self._along(path)
+            track = self._along(path)
+        else:
+            sign = -1.0 if craft.ends[0].is_reversed else 1.0
+            track = self.positions[craft.leader] + sign * self._along(path)
+        track[0] = craft.start.position
+        return track
 
     def _along(self, path: Path) -> Array:
         points = []

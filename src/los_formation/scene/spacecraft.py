@@ -26,7 +26,7 @@ def solid() -> tuple[Array, Array]:
 def outline() -> Array:
     """The ends of its lines. It is a little larger than the solid, so that it shows around it."""
     lines = [(loop[k - 1], loop[k]) for loop in OUTLINE for k in range(len(loop))]
-    return _GHOST_SCALE * np.array(lines, dtype=float).reshape(-1, 3)
+    return np.array(np.multiply(_GHOST_SCALE, lines), dtype=float).reshape(-1, 3)
 
 
 def axes() -> tuple[Array, Array]:
