@@ -17,13 +17,17 @@ demo: $(READY)
 setup: $(READY)
 
 test: $(DEV_READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 test-hosts: $(DEV_READY)
 	$(BIN)/pytest test_hosts
 
 test-rviz: $(DEV_READY)
 	$(BIN)/pytest test_rviz
+
+test-gazebo: $(DEV_READY)
+	sh test_gazebo/setup.sh
+	$(BIN)/pytest -s test_gazebo
 
 lint: $(DEV_READY)
 	$(BIN)/ruff check .
@@ -45,5 +49,5 @@ $(READY): pyproject.toml
 	touch $@
 
 $(DEV_READY): $(READY)
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@

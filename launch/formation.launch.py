@@ -35,6 +35,7 @@ def _start(context: LaunchContext) -> list[Action]:
                 arguments=list(process.arguments),
                 additional_env=environment,
                 output="screen",
+                sigterm_timeout="30",  # s; many nodes may be leaving a busy machine at once
                 on_exit=_on_exit(process, run.folder, run.wants_report),
             )
         )

@@ -51,6 +51,9 @@ def main() -> None:
 
         report_failure(folder, str(error))
         sys.exit(1)
+    finally:  # Python drops its handlers as it exits, and a late signal would look like a crash
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
 
 
 def _on_stop_signal(action: Callable[[], None]) -> None:
