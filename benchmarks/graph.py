@@ -12,6 +12,7 @@ from measuring import COMMAND, saved
 from los_formation.results.folder import time_reached
 
 WINDOW = 8.0  # s of real time
+DURATION = 200  # s simulated: longer than any window
 LONGEST_WAIT = 300.0  # s
 
 
@@ -36,7 +37,7 @@ def measure(label: str, period: float, *arguments: object) -> None:
             "--out",
             scratch,
             "--set",
-            "duration=1e4",
+            f"duration={DURATION}",
         ]
         with subprocess.Popen(
             [*command, *map(str, arguments)], stdout=subprocess.DEVNULL
