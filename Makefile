@@ -44,9 +44,10 @@ bench: $(DEV_READY)
 docs: $(READY)
 	$(BIN)/python scripts/generate_reference.py docs
 
+# Without ROS it is not marked as ready, so that the next make tries again.
 $(READY): pyproject.toml
 	PYTHON="$(PYTHON)" sh scripts/setup.sh
-	touch $@
+	@if [ -e $(NO_ROS) ]; then rm -f $@; else touch $@; fi
 
 $(DEV_READY): $(READY)
 	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
