@@ -1,5 +1,6 @@
 """The command's entry point. Each subcommand imports what it needs when it runs."""
 
+import gc
 import os
 import sys
 from typing import NoReturn
@@ -12,6 +13,8 @@ from los_formation.cli.output import complain
 from los_formation.errors import FormationError, InputError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+# New objects. Imports and loading make many that last, and searching them for garbage is wasted.
+_COLLECT_AFTER = 100_000
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -36,6 +39,7 @@ command.add_command(gazebo.gazebo_world_command)
 
 
 def main() -> NoReturn:
+    gc.set_threshold(_COLLECT_AFTER)
     try:
         status = command.main(prog_name="los-formation", standalone_mode=False)
     except click.ClickException as error:
@@ -49,4 +53,5 @@ def main() -> NoReturn:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = FAILED
+    gc.freeze()  # or Python searches all of numba for garbage once more as it exits
     sys.exit(status or 0)

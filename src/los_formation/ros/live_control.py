@@ -4,21 +4,17 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from rclpy.executors import SingleThreadedExecutor
 from std_srvs.srv import Trigger
 
 from los_formation.errors import InputError
 from los_formation.geometry.quaternion import Quat
-from los_formation.ros.node import FormationNode
 from los_formation.ros.pacer import Pacer
+from los_formation.ros.service_node import ServiceNode
 from los_formation_msgs import srv
 
 
-class LiveControl(FormationNode):
-    """It is served by the plant between steps, so nothing here needs a lock.
-
-    `note` records an event and `change_attitude` a new command. Each returns the time in s.
-    """
+class LiveControl(ServiceNode):
+    """`note` records an event and `change_attitude` a new command. Each returns the time in s."""
 
     def __init__(
         self,
@@ -26,22 +22,13 @@ class LiveControl(FormationNode):
         change_attitude: Callable[[str, str, Quat, float], float],
         note: Callable[[str, str], float],
     ) -> None:
-        super().__init__("live_control", "formation")
+        super().__init__("live_control")
         self._pacer, self._change_attitude, self._note = pacer, change_attitude, note
         self._offer(Trigger, "pause", self._pause)
         self._offer(Trigger, "resume", self._resume)
         self._offer(Trigger, "step", self._step)
         self._offer(srv.SetSpeed, "set_speed", self._set_speed)
         self._offer(srv.SetEdgeAttitude, "set_edge_attitude", self._set_edge_attitude)
-        self._executor = SingleThreadedExecutor()
-        self._executor.add_node(self)
-
-    def serve(self) -> None:
-        self._executor.spin_once(0)
-
-    def destroy_node(self) -> None:
-        self._executor.shutdown()
-        super().destroy_node()
 
     def _offer(self, kind: type, name: str, act: Callable[[Any], float]) -> None:
         def respond(request: Any, response: Any) -> Any:
