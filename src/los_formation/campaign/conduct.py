@@ -16,7 +16,7 @@ from los_formation.campaign.job import Job
 from los_formation.campaign.plan import MAX_RUNS, Plan, plan_text
 from los_formation.campaign.statistics import outcome_of
 from los_formation.campaign.table import read_table
-from los_formation.campaign.trial import flyable_scenario
+from los_formation.campaign.trial import require_case_can_fly
 from los_formation.campaign.workers import Workers
 from los_formation.errors import InputError, RunError
 from los_formation.interrupts import deferred_interrupts
@@ -47,7 +47,7 @@ def require_runs(plan: Plan, runs: int) -> None:
     refusals = []
     for run in range(max(_TRIED_FIRST, plan.grid_size)):
         try:
-            flyable_scenario(plan, plan.case(run))
+            require_case_can_fly(plan, plan.case(run))
         except InputError as refusal:
             refusals.append(str(refusal))
         else:

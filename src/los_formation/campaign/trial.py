@@ -10,18 +10,21 @@ from numpy.typing import NDArray
 from los_formation.campaign.plan import Case, Plan
 from los_formation.engine.embedded import EmbeddedRun, require_embeddable, why_not_compiled
 from los_formation.errors import InputError, RunError
+from los_formation.formation.build_plant import build_plant
+from los_formation.formation.build_recorder import overview_recorder
 from los_formation.formation.checks import finding_text, first_error
-from los_formation.formation.collect import Batch
+from los_formation.formation.overview import OVERVIEW_COLUMNS
 from los_formation.formation.plant import Plant
-from los_formation.results.metrics import Metrics, errors_in
+from los_formation.formation.wiring import Wiring
+from los_formation.results.metrics import Errors, finite_or_none
 from los_formation.scenario.campaign_schema import PASS
-from los_formation.scenario.model import Scenario
 
 FIGURES = tuple(PASS.keys)
 ERROR_INSTANTS = 101
 ERRORS_SHAPE = (ERROR_INSTANTS, 2)  # the largest attitude error in rad, and position error in m
 ERRORS_TYPE = np.dtype("<f4")
 
+_LAST_ROW, _ERRORS = ("end_time", *OVERVIEW_COLUMNS), slice(1, 3)
 _LARGEST = float(np.finfo(ERRORS_TYPE).max)
 _COMPILING = threading.Lock()  # a cluster's worker may have several threads
 
@@ -39,17 +42,16 @@ def error_times(plan: Plan) -> NDArray[np.float64]:
     return np.linspace(0.0, plan.nominal.duration, ERROR_INSTANTS)
 
 
-def flyable_scenario(plan: Plan, case: Case) -> Scenario:
+def require_case_can_fly(plan: Plan, case: Case) -> None:
     """Raises InputError for what `run` would refuse."""
-    scenario = plan.scenario(case)
-    _require_no_error(scenario)
-    return scenario
+    wiring = Wiring(plan.scenario(case))
+    _require_no_error(wiring, build_plant(wiring, overview_recorder))
 
 
-def _require_no_error(scenario: Scenario, plant: Plant | None = None) -> None:
-    require_embeddable(scenario)
-    if error := first_error(scenario, plant):
-        raise InputError(finding_text(scenario, error))
+def _require_no_error(wiring: Wiring, plant: Plant) -> None:
+    require_embeddable(wiring.scenario)
+    if error := first_error(wiring, plant):
+        raise InputError(finding_text(wiring.scenario, error))
 
 
 def fly_case(plan: Plan, case: Case, times: NDArray[np.float64]) -> Trial:
@@ -58,37 +60,35 @@ def fly_case(plan: Plan, case: Case, times: NDArray[np.float64]) -> Trial:
     try:
         scenario = plan.scenario(case)
         with _COMPILING:
-            run = EmbeddedRun(scenario, compiled=why_not_compiled(scenario) is None)
-        _require_no_error(scenario, run.plant)
+            run = EmbeddedRun(scenario, why_not_compiled(scenario) is None, overview_recorder)
+        _require_no_error(run.wiring, run.plant)
     except InputError as refusal:
         return Trial("refused", [], {}, str(refusal), errors)
-    metrics = Metrics(scenario)
+    worst, last = Errors(1, scenario), np.full(len(_LAST_ROW), np.nan)
     # So that a time which is a record's, but for rounding, finds that record.
     times = times + 1e-6 * scenario.timing.step
     try:
-        for batch in run.batches():
-            metrics.add(batch)
-            _sample_errors(batch, times, errors)
+        for rows in filter(len, run.rows()):
+            worst.add(rows[:, 0], rows[:, np.newaxis, _ERRORS])
+            _sample_errors(rows, times, errors)
+            last = rows[-1]
     except RunError as failure:
         status, message = "failed", str(failure)
     else:
         status, message = "completed", ""
-    if metrics.end_time is not None:
-        errors[times > metrics.end_time + scenario.timing.step / 2] = np.nan
-    figures = {"end_time": metrics.end_time, **metrics.overall()}
+    errors[times > last[0] + scenario.timing.step / 2] = np.nan
+    figures = dict(zip(_LAST_ROW, map(finite_or_none, last), strict=True)) | worst.figures()[0]
     missed = _missed(figures, plan.variations.limits) if status == "completed" else []
     return Trial(status, missed, figures, message, errors)
 
 
-def _sample_errors(batch: Batch, times: NDArray[np.float64], errors: NDArray[np.float32]) -> None:
-    """Each time gets the last row at or before it; a later batch writes over the later times."""
-    if not len(batch.times):
-        return
-    first = times.searchsorted(batch.times[0])
-    rows = batch.times.searchsorted(times[first:], side="right") - 1
-    # Transposed, because NumPy is slow to reduce along a short last axis.
-    both = np.concatenate([part[rows].T for part in errors_in(batch)], axis=1)
-    errors[first:] = np.minimum(np.fmax.reduce(np.ascontiguousarray(both), axis=1), _LARGEST).T
+def _sample_errors(
+    rows: NDArray[np.float64], times: NDArray[np.float64], errors: NDArray[np.float32]
+) -> None:
+    """Each time gets the last row at or before it; later rows write over the later times."""
+    first = times.searchsorted(rows[0, 0])
+    chosen = rows[:, 0].searchsorted(times[first:], side="right") - 1
+    errors[first:] = np.minimum(rows[chosen, _ERRORS], _LARGEST)
 
 
 def _missed(figures: Mapping[str, Any], limits: Mapping[str, float]) -> list[str]:

@@ -5,14 +5,18 @@ import importlib.util
 import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
-from los_formation.engine.flight import Flight, LawState, fly
+import numpy as np
+from numpy.typing import NDArray
+
+from los_formation.engine.flight import Flight, LawState, fly, one_stage, whole_step
 from los_formation.engine.image import Image
 from los_formation.errors import InputError, RunError
 from los_formation.formation import monitor
 from los_formation.formation.build_agent import build_agent
-from los_formation.formation.build_plant import build_plant
+from los_formation.formation.build_plant import RecorderBuilder, build_plant
+from los_formation.formation.build_recorder import table_recorder
 from los_formation.formation.collect import Batch, Collector, failure_message
 from los_formation.formation.plant import needs_collecting
 from los_formation.formation.wiring import Wiring
@@ -25,6 +29,8 @@ if TYPE_CHECKING:
 # Craft-steps between two looks at the keyboard and the progress bar: about 0.1 s either way.
 _COMPILED_WORK, _PLAIN_WORK = 200_000, 1_000
 _BAGGED_WORK = 500  # likewise, in craft-instants written to a bag
+
+_Collected = TypeVar("_Collected")
 
 
 def why_not_compiled(scenario: Scenario) -> str | None:
@@ -50,9 +56,11 @@ def require_embeddable(scenario: Scenario) -> None:
 class EmbeddedRun:
     """Making one compiles what is not yet in the cache."""
 
-    def __init__(self, scenario: Scenario, compiled: bool) -> None:
-        self._wiring = wiring = Wiring(scenario)
-        self._scenario, self.plant = scenario, build_plant(wiring)
+    def __init__(
+        self, scenario: Scenario, compiled: bool, build_recorder: RecorderBuilder = table_recorder
+    ) -> None:
+        self.wiring = wiring = Wiring(scenario)
+        self._scenario, self.plant = scenario, build_plant(wiring, build_recorder)
         agents = [build_agent(wiring, craft.name) for craft in scenario.leaders_first]
         law_states = [
             LawState(craft.state, craft.state_rate, list(craft.state), list(craft.state))
@@ -60,7 +68,10 @@ class EmbeddedRun:
             if craft.state and wiring.clock.control_every == 0
         ]
         work = _COMPILED_WORK if compiled else _PLAIN_WORK
-        self._flight = Flight(self.plant, agents, law_states, max(work // len(agents), 1))
+        integrate = whole_step if wiring.clock.control_every else one_stage
+        self._flight = Flight(
+            self.plant, agents, law_states, integrate, max(work // len(agents), 1)
+        )
         self._image: Image | None = None
         self._bag: BagRecorder | None = None
         self._collector = Collector(scenario, self.plant)
@@ -85,7 +96,7 @@ class EmbeddedRun:
         onboard = [
             signal
             for spec, craft in zip(self._scenario.leaders_first, fleet, strict=True)
-            for signal in onboard_signals(self._wiring, spec.name, craft)
+            for signal in onboard_signals(self.wiring, spec.name, craft)
         ]
         self._state_followers: list[Callable[[], None]] = []
         self._signal_followers: list[Callable[[], None]] = []
@@ -95,11 +106,18 @@ class EmbeddedRun:
                 image.follower(plant.bodies, "state"),
             )
             self._signal_followers.append(image.follower(fleet))
-        self._bag = BagRecorder(folder, self._wiring, plant, onboard)
+        self._bag = BagRecorder(folder, self.wiring, plant, onboard)
         return self._bag
 
     def batches(self) -> Iterator[Batch]:
-        """The run's rows as they come. After the last, raises RunError if the run stopped early."""
+        """The tables' rows as they come. At the end, raises RunError if the run stopped early."""
+        return self._collected(self._collector.collect)
+
+    def rows(self) -> Iterator[NDArray[np.float64]]:
+        """Likewise, the rows as any recorder has them, and no events."""
+        return self._collected(self._collector.take_rows)
+
+    def _collected(self, collect: Callable[[], _Collected]) -> Iterator[_Collected]:
         while self.plant.outcome.status == monitor.FLYING:
             try:
                 if self._bag:
@@ -107,9 +125,9 @@ class EmbeddedRun:
                 else:
                     self._advance()
             except RunError:
-                yield self._collector.collect()
+                yield collect()
                 raise
-            yield self._collector.collect()
+            yield collect()
         if message := failure_message(self._scenario, self.plant):
             raise RunError(message)
 

@@ -1,5 +1,8 @@
 """The embedded runtime's loop: plant and craft in one process."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from los_formation.formation import monitor
@@ -26,6 +29,7 @@ class Flight:
     plant: Plant
     agents: list[Agent]  # leaders first
     law_states: list[LawState]
+    integrate: Callable[[Flight, int], None]  # a whole step or, if continuous, one stage
     steps_per_call: int
 
 
@@ -35,23 +39,32 @@ def fly(flight: Flight) -> None:
     plant = flight.plant
     continuous = plant.clock.control_every == 0
     for _ in range(flight.steps_per_call):
-        for stage in range(STAGES):
-            if stage == 0 or continuous:
-                if is_sample_step(plant.clock):
-                    plant_steps.sample(plant)
-                    for agent in flight.agents:
-                        observe(agent)
-                        decide(agent)
-                plant_steps.apply_decisions(plant)
-                if stage == 0 and not plant_steps.begin_step(plant):
-                    return
-                plant_steps.book_effort(plant, STAGE_WEIGHTS[stage] if continuous else 1.0)
-            for state in flight.law_states:
-                _take_stage(state, stage, plant.clock.step)
-            plant_steps.take_stages(plant, stage)
+        for stage in range(STAGES if continuous else 1):
+            if is_sample_step(plant.clock):
+                plant_steps.sample(plant)
+                for agent in flight.agents:
+                    observe(agent)
+                    decide(agent)
+            plant_steps.apply_decisions(plant)
+            if stage == 0 and not plant_steps.begin_step(plant):
+                return
+            plant_steps.book_effort(plant, STAGE_WEIGHTS[stage] if continuous else 1.0)
+            flight.integrate(flight, stage)
         plant_steps.end_step(plant)
         if plant.outcome.status != monitor.FLYING or plant_steps.needs_collecting(plant):
             return
+
+
+@kernel
+def whole_step(flight: Flight, stage: int) -> None:
+    plant_steps.take_steps(flight.plant)
+
+
+@kernel
+def one_stage(flight: Flight, stage: int) -> None:
+    for state in flight.law_states:
+        _take_stage(state, stage, flight.plant.clock.step)
+    plant_steps.take_stages(flight.plant, stage)
 
 
 @kernel

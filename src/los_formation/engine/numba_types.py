@@ -86,6 +86,14 @@ def _word(context: Any, builder: Any, base: Any, index: Any, kind: Any) -> Any:
     return builder.bitcast(address, stored.as_pointer())
 
 
+def _kept_apart(access: Any, name: str) -> Any:
+    """Tells LLVM that a load or store never overlaps one of another name (its TBAA)."""
+    module = access.module
+    kind = module.add_metadata([name, module.add_metadata(["los_formation"]), _INTEGER(0)])
+    access.set_metadata("tbaa", module.add_metadata([kind, kind, _INTEGER(0)]))
+    return access
+
+
 def _field(context: Any, builder: Any, record: RecordType, base: Any, name: str) -> tuple[Any, Any]:
     slot = slots(record.record)[name]
     kind = numba_type(slot.annotation)
@@ -96,8 +104,12 @@ def _item(context: Any, builder: Any, base: Any, index: Any, kind: Any) -> Any:
     return _word(context, builder, base, builder.add(index, _INTEGER(1)), kind)
 
 
+def _load_item(context: Any, builder: Any, base: Any, index: Any, kind: Any) -> Any:
+    return _kept_apart(builder.load(_item(context, builder, base, index, kind)), f"{kind}[]")
+
+
 def _length(context: Any, builder: Any, base: Any) -> Any:
-    return builder.load(_word(context, builder, base, _INTEGER(0), types.int64))
+    return _kept_apart(builder.load(_word(context, builder, base, _INTEGER(0), types.int64)), "len")
 
 
 @infer_getattr
@@ -112,7 +124,7 @@ class _FieldTyping(AttributeTemplate):
 @lower_getattr_generic(RecordType)
 def _get_field(context: Any, builder: Any, record: RecordType, base: Any, name: str) -> Any:
     kind, pointer = _field(context, builder, record, base, name)
-    value = builder.load(pointer)
+    value = _kept_apart(builder.load(pointer), f"{record}.{name}")
     return builder.trunc(value, ir.IntType(1)) if kind == types.boolean else value
 
 
@@ -120,7 +132,8 @@ def _get_field(context: Any, builder: Any, record: RecordType, base: Any, name: 
 def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     kind, pointer = _field(context, builder, signature.args[0], arguments[0], name)
     value = context.cast(builder, arguments[1], signature.args[1], kind)
-    builder.store(builder.zext(value, _INTEGER) if kind == types.boolean else value, pointer)
+    value = builder.zext(value, _INTEGER) if kind == types.boolean else value
+    _kept_apart(builder.store(value, pointer), f"{signature.args[0]}.{name}")
 
 
 def _list_operation(operation: Any, signature: Callable[[ListType], Any]) -> None:
@@ -142,13 +155,13 @@ def _len(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 @lower_builtin(operator.getitem, ListType, types.Integer)
 def _get_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.load(_item(context, builder, arguments[0], arguments[1], signature.return_type))
+    return _load_item(context, builder, arguments[0], arguments[1], signature.return_type)
 
 
 @lower_builtin(operator.setitem, ListType, types.Integer, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    base, index, value = arguments
-    builder.store(value, _item(context, builder, base, index, signature.args[2]))
+    (base, index, value), kind = arguments, signature.args[2]
+    _kept_apart(builder.store(value, _item(context, builder, base, index, kind)), f"{kind}[]")
     return context.get_dummy_value()
 
 
@@ -169,5 +182,5 @@ def _next_item(context: Any, builder: Any, signature: Any, arguments: Any, resul
     result.set_valid(more)
     with builder.if_then(more):
         kind = signature.args[0].yield_type
-        result.yield_(builder.load(_item(context, builder, iterator.items, index, kind)))
+        result.yield_(_load_item(context, builder, iterator.items, index, kind))
         builder.store(builder.add(index, _INTEGER(1)), iterator.index)

@@ -1,21 +1,21 @@
 """Design checks: what can be told about a scenario without flying it."""
 
-import dataclasses
 import functools
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from los_formation.errors import InputError
 from los_formation.formation import monitor
 from los_formation.formation.build_guidance import build_guidance
 from los_formation.formation.build_plant import build_plant
+from los_formation.formation.build_recorder import overview_recorder, table_recorder
 from los_formation.formation.guidance import INTACT, update_commands
 from los_formation.formation.plant import Plant
 from los_formation.formation.recorder import record
 from los_formation.formation.wiring import Wiring
 from los_formation.geometry.quaternion import IDENTITY, relative, rotation_angle
-from los_formation.laws.interface import Finding, Member
+from los_formation.laws.interface import Finding, Law, Member
 from los_formation.numeric.vectors import ZERO, is_finite, norm
 from los_formation.physics.clock import Clock, time_at
 from los_formation.physics.orbit import move_origin, origin_of
@@ -33,13 +33,18 @@ _MOST_OF_A_KIND = 10
 
 def review_scenario(scenario: Scenario) -> list[Finding]:
     """Errors first. Where there is one, the rest may be missing."""
-    plant = build_plant(Wiring(scenario), batch_rows=1)
+    wiring = Wiring(scenario)
+    plant = build_plant(wiring, overview_recorder)
     errors = list(itertools.islice(_start_errors(scenario, plant), _MOST_OF_A_KIND))
     if errors:
         return errors
+    members = _members_by_law(wiring, plant)
+    if errors := list(_law_findings(scenario, members, _objections)):
+        return errors
+    period = scenario.timing.control_period
     nominal = Nominal(scenario)
     findings = [
-        *_law_findings(scenario, plant),
+        *_law_findings(scenario, members, lambda law, group: law.review(group, period)),
         *itertools.islice(_unused_commands(scenario), _MOST_OF_A_KIND),
         *_triangle_findings(scenario, nominal),
         *_approach_findings(scenario, nominal),
@@ -48,14 +53,18 @@ def review_scenario(scenario: Scenario) -> list[Finding]:
     return sorted(findings, key=lambda finding: ("error", "warning", "note").index(finding.level))
 
 
-def first_error(scenario: Scenario, plant: Plant | None = None) -> Finding | None:
+def first_error(wiring: Wiring, plant: Plant) -> Finding | None:
     """The first that `review_scenario` would give, without the work that can only warn.
 
-    A plant that has not flown yet saves building one, and can still be flown afterwards.
+    The plant has not flown yet, and can still be flown afterwards.
     """
-    plant = plant or build_plant(Wiring(scenario), batch_rows=1)
+    scenario = wiring.scenario
+    if error := next(_start_errors(scenario, plant), None):
+        return error
+    can_object = any(craft.law.objections for craft in scenario.craft.values())
+    members = _members_by_law(wiring, plant) if can_object else []
     findings = itertools.chain(
-        _start_errors(scenario, plant), _law_findings(scenario, plant), _cycle_findings(scenario)
+        _law_findings(scenario, members, _objections), _cycle_findings(scenario)
     )
     return next((finding for finding in findings if finding.level == "error"), None)
 
@@ -100,18 +109,33 @@ def _start_errors(scenario: Scenario, plant: Plant) -> Iterator[Finding]:
         yield Finding("error", problem, ("craft", name))
 
 
-def _law_findings(scenario: Scenario, plant: Plant) -> Iterator[Finding]:
-    record(dataclasses.replace(plant.recorder, edges=[]))  # laws review only their craft
+def _members_by_law(wiring: Wiring, plant: Plant) -> list[list[Member]]:
+    scenario = wiring.scenario
+    recorder = table_recorder(wiring, plant.origin, plant.aims, plant.actuators)
+    recorder.subject.edges = []  # laws review only their craft
+    record(recorder)
     peaks = functools.cache(lambda: _peak_command_rates(scenario))
     members: dict[str, list[Member]] = {}
-    for craft, judge in zip(scenario.craft.values(), plant.recorder.judges, strict=True):
+    for craft, judge in zip(scenario.craft.values(), recorder.subject.craft, strict=True):
         peak = functools.partial(lambda name: peaks()[name], craft.name)
         member = Member(craft.name, craft.peers, judge.craft, judge.parameters, judge.result, peak)
         members.setdefault(craft.law.name, []).append(member)
-    for group in members.values():
-        law = scenario.craft[group[0].name].law
-        for finding in law.review(group, scenario.timing.control_period):
-            text = finding.text if len(members) == 1 else f"{law.name}: {finding.text}"
+    return list(members.values())
+
+
+def _objections(law: Law, members: list[Member]) -> Iterable[Finding]:
+    return law.objections(members) if law.objections else ()
+
+
+def _law_findings(
+    scenario: Scenario,
+    members_by_law: list[list[Member]],
+    ask: Callable[[Law, list[Member]], Iterable[Finding]],
+) -> Iterator[Finding]:
+    for members in members_by_law:
+        law = scenario.craft[members[0].name].law
+        for finding in ask(law, members):
+            text = finding.text if len(members_by_law) == 1 else f"{law.name}: {finding.text}"
             yield Finding(finding.level, text, finding.key)
 
 

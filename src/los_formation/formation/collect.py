@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from los_formation.formation import monitor
 from los_formation.formation.faults import window_of
+from los_formation.formation.judges import EDGE_WIDTH
 from los_formation.formation.plant import Plant
-from los_formation.formation.recorder import EDGE_WIDTH
+from los_formation.formation.recorder import NOT_BEGUN
 from los_formation.physics import events
 from los_formation.physics.clock import time_at
 from los_formation.scenario.model import CraftSpec, Scenario
@@ -66,19 +67,27 @@ class Collector:
         self._scheduled_until = -1  # step
 
     def collect(self) -> Batch:
-        """Empties the recorder and the log."""
-        recorder, log = self._plant.recorder, self._plant.log
+        """Empties a recorder of the tables, and the log."""
+        log = self._plant.log
         entries = self._take(log.entries, log.count, events.EVENT_WIDTH).astype(int).tolist()
         happened = self.noted + self._scheduled() + [self._event(*entry) for entry in entries]
-        batch = Batch(
-            self._take(recorder.times, recorder.count),
-            self._take(recorder.craft_rows, recorder.count, len(self._fleet), recorder.craft_width),
-            self._take(recorder.edge_rows, recorder.count, len(recorder.edges), EDGE_WIDTH),
+        self.noted = []
+        rows, craft, edges = self.take_rows(), len(self._fleet), len(self.scenario.edges)
+        split = rows.shape[1] - edges * EDGE_WIDTH
+        return Batch(
+            rows[:, 0],
+            rows[:, 1:split].reshape(len(rows), craft, (split - 1) // craft),
+            rows[:, split:].reshape(len(rows), edges, EDGE_WIDTH),
             sorted(happened, key=lambda event: event.t),
         )
-        recorder.count = log.count = 0
-        self.noted = []
-        return batch
+
+    def take_rows(self) -> NDArray[np.float64]:
+        """Empties the recorder and the log, and returns the recorder's rows."""
+        recorder = self._plant.recorder
+        rows = self._take(recorder.rows, recorder.count, recorder.width)
+        recorder.count = self._plant.log.count = 0
+        recorder.begun = NOT_BEGUN
+        return rows
 
     def _take(self, values: list[float], *shape: int) -> NDArray[np.float64]:
         present = self._floats(values)[: math.prod(shape)]  # type: ignore[index]

@@ -1,6 +1,7 @@
 """The plant's part of a step. A runtime calls these in order, with the laws between the first two:
 
-sample, if it is a sample step; begin_step; take_stages for each stage; end_step.
+sample, if it is a sample step; apply_decisions; begin_step; book_effort; take_steps; end_step.
+Continuous control calls take_stages for each stage instead of take_steps.
 """
 
 from __future__ import annotations
@@ -9,16 +10,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from los_formation.formation import monitor
+from los_formation.formation.aims import Aim
 from los_formation.formation.guidance import INTACT, Guidance
 from los_formation.formation.monitor import EdgeWatch, Outcome, Triangle, stop
-from los_formation.formation.recorder import Recorder
+from los_formation.formation.recorder import Recorder, is_full, record
 from los_formation.numeric.kernel import kernel
 from los_formation.numeric.vectors import is_finite
 from los_formation.physics.actuators import Actuators, account, actuate
 from los_formation.physics.clock import Clock, is_record_step, is_sample_step, time_at
 from los_formation.physics.events import EventLog
 from los_formation.physics.orbit import Origin, move_origin
-from los_formation.physics.rigid_body import STAGE_ENDS, STAGES, Body, take_stage
+from los_formation.physics.rigid_body import STAGE_ENDS, Body, take_stage, take_step
 from los_formation.physics.sensors import Sensors, sense
 
 
@@ -26,18 +28,20 @@ from los_formation.physics.sensors import Sensors, sense
 class Plant:
     clock: Clock
     origin: Origin
+    midway: Origin  # through the step under way
+    ahead: Origin  # at its end
     bodies: list[Body]
     sensors: list[Sensors]
     actuators: list[Actuators]
     guidance: Guidance
     triangles: list[Triangle]
     edge_watches: list[EdgeWatch]
+    aims: list[Aim]  # each craft's, then each edge's
     recorder: Recorder
     log: EventLog
     outcome: Outcome
-    # Held as fields so that each is compiled once, not at every place that calls it.
+    # Held as a field so that it is compiled once, not at every place that calls it.
     update_commands: Callable[[Guidance], None]
-    record: Callable[[Recorder], None]
 
 
 @kernel
@@ -71,7 +75,7 @@ def begin_step(plant: Plant) -> bool:
     if is_record_step(clock):
         if not is_sample_step(clock):
             plant.update_commands(plant.guidance)
-        plant.record(plant.recorder)
+        record(plant.recorder)
     if clock.count == clock.last:
         stop(plant.outcome, monitor.COMPLETED, 0)
     return clock.count < clock.last
@@ -81,6 +85,18 @@ def begin_step(plant: Plant) -> bool:
 def book_effort(plant: Plant, share_of_step: float) -> None:
     for actuators in plant.actuators:
         account(actuators, share_of_step * plant.clock.step)
+
+
+@kernel
+def take_steps(plant: Plant) -> None:
+    """Takes a whole step for every body, under the wrench that it holds."""
+    clock, origin, ahead = plant.clock, plant.origin, plant.ahead
+    move_origin(plant.midway, time_at(clock, clock.count + 0.5))
+    move_origin(ahead, time_at(clock, clock.count + 1.0))
+    for body in plant.bodies:
+        take_step(body, origin, plant.midway, ahead, clock.step)
+    origin.time, origin.position = ahead.time, ahead.position
+    origin.velocity, origin.acceleration = ahead.velocity, ahead.acceleration
 
 
 @kernel
@@ -108,7 +124,7 @@ def end_step(plant: Plant) -> None:
 @kernel
 def needs_collecting(plant: Plant) -> bool:
     """Whether another step could overfill the recorder or the event log."""
-    return plant.recorder.count == len(plant.recorder.times) or plant.log.count > plant.log.room
+    return is_full(plant.recorder) or plant.log.count > plant.log.room
 
 
 def step_with_held_decisions(plant: Plant) -> None:
@@ -116,6 +132,5 @@ def step_with_held_decisions(plant: Plant) -> None:
     apply_decisions(plant)
     if begin_step(plant):
         book_effort(plant, 1.0)
-        for stage in range(STAGES):
-            take_stages(plant, stage)
+        take_steps(plant)
         end_step(plant)

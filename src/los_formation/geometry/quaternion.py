@@ -113,7 +113,9 @@ def attitude_rate(q: Quat, body_rate: Vec3) -> Quat:
 @kernel
 def rotation_angle(q: Quat) -> float:
     """In [0, π] rad, the same for q and −q."""
-    return 2.0 * math.atan2(norm(vector_part(q)), abs(q.w))
+    if q.w == 0.0:
+        return math.pi
+    return 2.0 * math.atan(norm(vector_part(q)) / abs(q.w))  # far quicker than atan2
 
 
 @kernel

@@ -50,12 +50,16 @@ def setup(role: Role) -> Setup:
     return Setup(options, ATTITUDE | RATE | POSITION | VELOCITY)
 
 
+def objections(members: Sequence[Member]) -> Iterator[Finding]:
+    for member in members:
+        if member.craft.mu == 0:
+            yield Finding("error", f"ideal_nadir on {member.name} needs an orbit", ("orbit",))
+
+
 def review(members: Sequence[Member], period: float) -> Iterator[Finding]:
     for member in members:
         needed = _vertical_rate(member.craft)
-        if member.craft.mu == 0:
-            yield Finding("error", f"ideal_nadir on {member.name} needs an orbit", ("orbit",))
-        elif member.assessment.rate_error > _RATE_TOLERANCE * norm(needed):
+        if member.assessment.rate_error > _RATE_TOLERANCE * norm(needed):
             rate = ", ".join(f"{part:.10g}" for part in needed)
             problem = f"ideal_nadir has no feedback; to turn with the vertical, start at [{rate}]"
             yield Finding("warning", problem, ("craft", member.name, "rate"))
@@ -73,5 +77,6 @@ LAW = Law(
     setup=setup,
     control=control,
     assess=assess,
+    objections=objections,
     review=review,
 )

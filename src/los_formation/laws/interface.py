@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 from los_formation.notation.fields import Key
 from los_formation.numeric.kernel import kernel
-from los_formation.numeric.vectors import ZERO, Mat3, Vec3
+from los_formation.numeric.vectors import UNKNOWN, ZERO, Mat3, Vec3
 from los_formation.physics.links import Packet
 from los_formation.physics.signals import Command, Commands, Decision, Measurement, Sighting
 
@@ -56,9 +56,9 @@ class Assessment:
 
     signals: list[float]  # in the order of Law.signals
     pendulum_disturbance: Vec3 = ZERO  # rad/s², inertial: the truth that a law does not know
-    attitude_error: float = math.nan  # rad; comes filled in where an attitude is commanded
+    attitude_error: float = math.nan  # rad; comes filled in, for a law to read
     rate_error: float = math.nan  # rad/s
-    position_error: float = math.nan  # m; comes filled in where a position is commanded
+    position_error: float = math.nan  # m; likewise
     velocity_error: float = math.nan  # m/s; likewise
     lyapunov: float = math.nan  # this craft's share of the formation's function
 
@@ -90,6 +90,7 @@ class Setup:
     hears: int = 0  # from every neighbour
     hears_leader: int = 0  # besides, from the neighbour towards the anchor
     follows: tuple[Followed, ...] = ()  # the commands that it uses
+    boresight: Vec3 = UNKNOWN  # unit, body: what it points, if it follows a direction
     stars: tuple[Vec3, ...] = ()  # unit, inertial: sighted besides the edges' targets
     state: tuple[float, ...] = ()  # at the start
     payload_size: int = 0
@@ -128,7 +129,9 @@ class Law:
     setup: Callable[[Role], Setup]  # may raise vol.Invalid, with a path under `control`
     control: Callable[[Craft, Any], None]
     assess: Callable[[Craft, Any, Assessment], None] = assess_nothing
-    # Given the craft that run this law, and the control period in s (zero if continuous).
+    # Given the craft that run this law: the errors for which it cannot fly them.
+    objections: Callable[[Sequence[Member]], Iterable[Finding]] | None = None
+    # Its warnings and notes, if there is no error, given also the period in s (0 if continuous).
     review: Callable[[Sequence[Member], float], Iterable[Finding]] = lambda members, period: ()
     gains: Mapping[str, Key] = field(default_factory=dict)
     options: Mapping[str, Key] = field(default_factory=dict)

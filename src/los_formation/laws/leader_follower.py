@@ -88,7 +88,6 @@ def setup(role: Role) -> Setup:
 
 
 def review(members: Sequence[Member], period: float) -> Iterator[Finding]:
-    yield from positioning.lone_anchor_findings(members)
     limits = []
     for member in members:
         gains, least = member.parameters, eigenvalues(member.craft.inertia)[0]
@@ -112,5 +111,6 @@ LAW = Law(
     setup=setup,
     control=control,
     assess=assess,
+    objections=positioning.lone_anchor_findings,
     review=review,
 )

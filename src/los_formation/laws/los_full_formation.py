@@ -38,7 +38,6 @@ def setup(role: Role) -> Setup:
 
 
 def review(members: Sequence[Member], period: float) -> Iterator[Finding]:
-    yield from positioning.lone_anchor_findings(members)
     attitudes = [replace(member, parameters=member.parameters.attitude) for member in members]
     yield from attitude_law.review(attitudes, period)
     limit = min(positioning.position_limit(member.parameters.position) for member in members)
@@ -55,5 +54,6 @@ LAW = Law(
     setup=setup,
     control=control,
     assess=assess,
+    objections=positioning.lone_anchor_findings,
     review=review,
 )

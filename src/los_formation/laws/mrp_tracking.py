@@ -83,15 +83,23 @@ def setup(role: Role) -> Setup:
     )
 
 
+def _too_far(member: Member) -> str:
+    return f"{member.name} starts more than 180° from its target; set short_way: true"
+
+
+def objections(members: Sequence[Member]) -> Iterator[Finding]:
+    for member in members:
+        if not is_finite(Vec3(*member.assessment.signals)):
+            yield Finding("error", _too_far(member), ("control",))
+
+
 def review(members: Sequence[Member], period: float) -> Iterator[Finding]:
     limits = []
     for member in members:
         gains, least = member.parameters, eigenvalues(member.craft.inertia)[0]
         limits.append(shared.spring_damper_limit(least, gains.k_d * least, gains.k_p / 8))
-        p = Vec3(*member.assessment.signals)
-        if not is_finite(p) or norm(p) > 1:
-            problem = f"{member.name} starts more than 180° from its target; set short_way: true"
-            yield Finding("warning" if is_finite(p) else "error", problem, ("control",))
+        if norm(Vec3(*member.assessment.signals)) > 1:
+            yield Finding("warning", _too_far(member), ("control",))
     yield from shared.sampling_finding(period, min(limits))
 
 
@@ -107,5 +115,6 @@ LAW = Law(
     setup=setup,
     control=control,
     assess=assess,
+    objections=objections,
     review=review,
 )

@@ -150,15 +150,20 @@ def setup(role: Role) -> Setup:
     )
 
 
-def review(members: Sequence[Member], period: float) -> Iterator[Finding]:
-    followers = [member for member in members if member.craft.has_leader]
-    for member in followers:
-        name, gains = member.name, member.parameters
+def objections(members: Sequence[Member]) -> Iterator[Finding]:
+    for member in (member for member in members if member.craft.has_leader):
+        name = member.name
         if not is_finite(member.craft.edges[0].command.position.value):
             yield Finding("error", f"the edge that leads {name} needs a position", ("edges",))
         if math.pi - member.assessment.attitude_error < _HALF_TURN_MARGIN:
             problem = f"{name} starts 180° from its command, where this law is singular"
             yield Finding("error", problem, ("craft", name, "attitude"))
+
+
+def review(members: Sequence[Member], period: float) -> Iterator[Finding]:
+    followers = [member for member in members if member.craft.has_leader]
+    for member in followers:
+        name, gains = member.name, member.parameters
         if gains.k <= 1:
             problem = f"on {name}, k must exceed 1 for the errors to converge"
             yield Finding("warning", problem, shared.GAINS_KEY)
@@ -181,5 +186,6 @@ LAW = Law(
     setup=setup,
     control=control,
     assess=assess,
+    objections=objections,
     review=review,
 )

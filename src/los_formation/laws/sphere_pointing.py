@@ -18,7 +18,6 @@ from los_formation.numeric.kernel import kernel
 from los_formation.numeric.vectors import (
     ZERO,
     Vec3,
-    angle_between,
     cross,
     dot,
     is_finite,
@@ -89,7 +88,7 @@ def control(craft: Craft, gains: Gains) -> None:
 def assess(craft: Craft, gains: Gains, result: Assessment) -> None:
     """V of (2.22) and (2.39)."""
     (q, e_q, e_omega), q_d = _errors(craft, gains), craft.commands.own.direction.value
-    result.attitude_error, result.rate_error = angle_between(q, q_d), norm(e_omega)
+    result.rate_error = norm(e_omega)
     psi = 0.5 * squared(q - q_d)
     result.lyapunov = 0.5 * squared(e_omega) + gains.k_q * psi + gains.c * dot(e_q, e_omega)
     integral = ZERO
@@ -105,16 +104,21 @@ def setup(role: Role) -> Setup:
         **role.gains, boresight=role.options["boresight"], weight_moment=role.weight_moment
     )
     state = ZERO if gains.k_integral > 0 else ()
-    return Setup(gains, ATTITUDE | RATE, follows=("direction",), state=state)
+    return Setup(
+        gains, ATTITUDE | RATE, follows=("direction",), boresight=gains.boresight, state=state
+    )
+
+
+def objections(members: Sequence[Member]) -> Iterator[Finding]:
+    for member in members:
+        if not is_finite(member.craft.commands.own.direction.value):
+            problem = "missing; give the direction in which the boresight is to point"
+            yield Finding("error", problem, ("craft", member.name, "command", "direction"))
 
 
 def review(members: Sequence[Member], period: float) -> Iterator[Finding]:
     for member in members:
         gains, start = member.parameters, member.assessment
-        if not is_finite(member.craft.commands.own.direction.value):
-            problem = "missing; give the direction in which the boresight is to point"
-            yield Finding("error", problem, ("craft", member.name, "command", "direction"))
-            continue
         k_q, k_omega, fastest = gains.k_q, gains.k_omega, member.peak_command_rate()
         bound = min(math.sqrt(k_q), 4 * k_q * k_omega / ((k_omega + fastest) ** 2 + 4 * k_q))
         if gains.c >= bound or (gains.k_integral > 0 and gains.c == 0):  # (2.23), corrected
@@ -145,5 +149,6 @@ LAW = Law(
     setup=setup,
     control=control,
     assess=assess,
+    objections=objections,
     review=review,
 )

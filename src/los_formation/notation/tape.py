@@ -6,6 +6,7 @@ expression never recompiles anything. Where a value does not exist, it is NaN.
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -31,24 +32,38 @@ class Term:
 class TapeBuilder:
     def __init__(self) -> None:
         self.tape: list[Term] = []
-        self._by_expression: dict[Expression, Term] = {}
         self._by_content: dict[tuple[object, ...], Term] = {}
 
     def terms(self, expressions: tuple[Expression, ...]) -> list[Term]:
-        for expression in expressions:
-            for node in expression.unvisited(self._by_expression):
-                self._by_expression[node] = self._term(node)
-        return [self._by_expression[expression] for expression in expressions]
+        steps, results = _steps_of(expressions)
+        made: list[Term] = [UNUSED]
+        for operation, left, right, value in steps:
+            content = (operation, made[left], made[right], value)
+            if (term := self._by_content.get(content)) is None:
+                term = Term(operation, made[left], made[right], float.fromhex(value))
+                self._by_content[content] = term
+                if operation != ex.CONSTANT:
+                    self.tape.append(term)
+            made.append(term)
+        return [made[index] for index in results]
 
-    def _term(self, node: Expression) -> Term:
-        operands = [self._by_expression[operand] for operand in node.operands]
-        content = (node.operation, repr(node.value), *operands)
-        if content not in self._by_content:
-            left, right = (operands[0], operands[-1]) if operands else (UNUSED, UNUSED)
-            self._by_content[content] = Term(node.operation, left, right, node.value)
-            if not node.is_constant:
-                self.tape.append(self._by_content[content])
-        return self._by_content[content]
+
+# An operation; its operands, as the numbers of earlier steps or 0; its value, as text so that NaN
+# equals itself.
+_Step = tuple[int, int, int, str]
+
+
+@functools.lru_cache(maxsize=256)  # the runs of a campaign share their expressions
+def _steps_of(expressions: tuple[Expression, ...]) -> tuple[list[_Step], list[int]]:
+    """Each distinct step once, operands first and numbered from 1; and each expression's number."""
+    steps: dict[_Step, int] = {}
+    numbers: dict[Expression, int] = {}
+    for expression in expressions:
+        for node in expression.unvisited(numbers):
+            operands = [numbers[operand] for operand in node.operands] or [0]
+            step = (node.operation, operands[0], operands[-1], float(node.value).hex())
+            numbers[node] = steps.setdefault(step, len(steps) + 1)
+    return list(steps), [numbers[expression] for expression in expressions]
 
 
 @kernel

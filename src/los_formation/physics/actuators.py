@@ -63,6 +63,24 @@ def account(actuators: Actuators, duration: float) -> None:
     actuators.impulse += (force + actuators.opposed_thrust) * duration
 
 
+@kernel
+def peak_force(actuators: Actuators) -> float:
+    """N, the present output included."""
+    return max(actuators.peak_force, norm(actuators.body.force))
+
+
+@kernel
+def peak_torque(actuators: Actuators) -> float:
+    """N m, likewise."""
+    return max(actuators.peak_torque, norm(actuators.body.torque))
+
+
+@kernel
+def delta_v(actuators: Actuators) -> float:
+    """m/s spent so far."""
+    return actuators.impulse / actuators.body.mass
+
+
 @dataclass(slots=True)
 class Failure:
     """Acts before the wheels and the thrusters, so that a dead wheel keeps its momentum."""

@@ -1,6 +1,6 @@
 """Rigid bodies under force and torque, integrated by the classical Runge-Kutta method.
 
-A step is taken stage by stage, so that continuous control can act between the stages.
+A step can also be taken stage by stage, so that continuous control can act between the stages.
 """
 
 from __future__ import annotations
@@ -61,17 +61,15 @@ def angular_acceleration(inertia: Mat3, inverse_inertia: Mat3, rate: Vec3, torqu
 
 
 @kernel
-def _derivative(body: Body, origin: Origin) -> State:
-    state = body.state
-    acceleration = ZERO
+def _derivative(body: Body, state: State, origin: Origin) -> State:
+    acceleration, torque = ZERO, body.torque
     if body.force != ZERO:
         push, mobility = rotate(state.attitude, body.force), body.inverse_mass
         acceleration = Vec3(push.x * mobility.x, push.y * mobility.y, push.z * mobility.z)
     if origin.mu > 0.0:
         acceleration += gravity(origin.mu, origin.position + state.position) - origin.acceleration
-    torque = body.torque
     if len(body.effects) > 0:
-        body.outside_acceleration = body.outside_torque = ZERO
+        body.state, body.outside_acceleration, body.outside_torque = state, ZERO, ZERO
         for effect in body.effects:
             effect.apply(body, origin, effect.parameters)
         acceleration += body.outside_acceleration
@@ -98,14 +96,31 @@ def _moved(state: State, derivative: State, time: float) -> State:
 
 
 @kernel
+def _of_unit_attitude(state: State) -> State:
+    return State(state.position, state.velocity, normalised(state.attitude), state.rate)
+
+
+@kernel
+def take_step(body: Body, origin: Origin, midway: Origin, ahead: Origin, step: float) -> None:
+    """The origins are those at the step's start, middle and end."""
+    start = body.state
+    k1 = _derivative(body, start, origin)
+    k2 = _derivative(body, _moved(start, k1, 0.5 * step), midway)
+    total = _moved(k1, k2, 2.0)
+    k3 = _derivative(body, _moved(start, k2, 0.5 * step), midway)
+    total = _moved(total, k3, 2.0)
+    k4 = _derivative(body, _moved(start, k3, step), ahead)
+    body.state = _of_unit_attitude(_moved(start, _moved(total, k4, 1.0), step / 6.0))
+
+
+@kernel
 def take_stage(body: Body, origin: Origin, stage: int, step: float) -> None:
     """Moves the state to where the next stage needs it or, after the last, to the step's end."""
-    derivative = _derivative(body, origin)
     if stage == 0:
         body.start = body.end = body.state
-    end = _moved(body.end, derivative, STAGE_WEIGHTS[stage] * step)
+    derivative = _derivative(body, body.state, origin)
+    body.end = _moved(body.end, derivative, STAGE_WEIGHTS[stage] * step)
     if stage < STAGES - 1:
-        body.end = end
         body.state = _moved(body.start, derivative, STAGE_ENDS[stage] * step)
     else:
-        body.state = State(end.position, end.velocity, normalised(end.attitude), end.rate)
+        body.state = _of_unit_attitude(body.end)

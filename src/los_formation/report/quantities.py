@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from los_formation.formation.recorder import TRACKING_COLUMNS
+from los_formation.formation.judges import TRACKING_COLUMNS
 from los_formation.report.subject import Subject
 from los_formation.report.wording import DEGREES, edge_name, legible
 from los_formation.results.run import Array, Run, stacked

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from los_formation.formation.collect import Batch, Event
-from los_formation.formation.recorder import EDGE_COLUMNS, TRACKING_COLUMNS, TRACKING_START
+from los_formation.formation.judges import EDGE_COLUMNS, TRACKING_COLUMNS, TRACKING_START
 from los_formation.scenario.model import Scenario
 
 Array = NDArray[np.float64]
@@ -25,16 +25,16 @@ _CRAFT_ERRORS = _error_columns(TRACKING_COLUMNS, TRACKING_START)
 _EDGE_ERRORS = _error_columns(EDGE_COLUMNS, 0)
 
 
-def _number(value: float) -> float | None:
+def finite_or_none(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def errors_in(batch: Batch) -> tuple[Array, Array]:
+def _errors_in(batch: Batch) -> tuple[Array, Array]:
     """Views of the craft's and the edges' attitude and position errors: (instants, count, 2)."""
     return batch.craft[:, :, _CRAFT_ERRORS], batch.edges[:, :, _EDGE_ERRORS]
 
 
-class _Errors:
+class Errors:
     """The attitude and position errors of several craft or edges."""
 
     def __init__(self, count: int, scenario: Scenario) -> None:
@@ -58,9 +58,9 @@ class _Errors:
     def figures(self) -> list[dict[str, Any]]:
         return [
             {
-                "final_attitude_error": _number(final[0]),
-                "final_position_error": _number(final[1]),
-                "settling_time": _number(settled) if tracked else None,
+                "final_attitude_error": finite_or_none(final[0]),
+                "final_position_error": finite_or_none(final[1]),
+                "settling_time": finite_or_none(settled) if tracked else None,
             }
             for final, settled, tracked in zip(self.final, self.settled, self.tracked, strict=True)
         ]
@@ -69,8 +69,8 @@ class _Errors:
 class Metrics:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._craft = _Errors(len(scenario.craft), scenario)
-        self._edges = _Errors(len(scenario.edges), scenario)
+        self._craft = Errors(len(scenario.craft), scenario)
+        self._edges = Errors(len(scenario.edges), scenario)
         self._tracking = np.full((len(scenario.craft), len(TRACKING_COLUMNS)), math.nan)
         self._peak_momentum = np.zeros(len(scenario.craft))
         self.end_time: float | None = None
@@ -83,7 +83,7 @@ class Metrics:
         if not len(batch.times):
             return
         tracking = batch.craft[:, :, TRACKING_START : TRACKING_START + len(TRACKING_COLUMNS)]
-        for group, errors in zip((self._craft, self._edges), errors_in(batch), strict=True):
+        for group, errors in zip((self._craft, self._edges), _errors_in(batch), strict=True):
             group.add(batch.times, errors)
         # One axis at a time: NumPy is slow to reduce along a short one.
         axes = (np.abs(tracking[:, :, TRACKING_COLUMNS.index(h)]) for h in ("hx", "hy", "hz"))
@@ -97,7 +97,7 @@ class Metrics:
         columns = {name: self._tracking[:, TRACKING_COLUMNS.index(name)] for name in totals}
         columns["peak_wheel_momentum"] = self._peak_momentum
         craft = {
-            name: errors | {key: _number(column[index]) for key, column in columns.items()}
+            name: errors | {key: finite_or_none(column[index]) for key, column in columns.items()}
             for index, (name, errors) in enumerate(
                 zip(self._scenario.craft, self._craft.figures(), strict=True)
             )
@@ -111,9 +111,9 @@ class Metrics:
             {"craft": edge.craft, "relative_to": edge.relative_to, **errors}
             for edge, errors in zip(self._scenario.edges, self._edges.figures(), strict=True)
         ]
-        return self.overall() | {"edges": edges, "craft": craft}
+        return self._overall() | {"edges": edges, "craft": craft}
 
-    def overall(self) -> dict[str, Any]:
+    def _overall(self) -> dict[str, Any]:
         """The figures of the formation as a whole."""
         columns = dict(zip(TRACKING_COLUMNS, self._tracking.T, strict=True))
         groups = (self._craft, self._edges)
@@ -123,10 +123,10 @@ class Metrics:
         return {
             "settling_angle": self._scenario.values["settling_angle"],
             "settling_distance": self._scenario.values["settling_distance"],
-            "settling_time": _number(settled.max()) if len(settled) else None,
-            "final_attitude_error": _number(worst[0]),
-            "final_position_error": _number(worst[1]),
-            "peak_force": _number(columns["peak_force"].max()),
-            "peak_torque": _number(columns["peak_torque"].max()),
-            "delta_v": _number(columns["delta_v"].sum()),
+            "settling_time": finite_or_none(settled.max()) if len(settled) else None,
+            "final_attitude_error": finite_or_none(worst[0]),
+            "final_position_error": finite_or_none(worst[1]),
+            "peak_force": finite_or_none(columns["peak_force"].max()),
+            "peak_torque": finite_or_none(columns["peak_torque"].max()),
+            "delta_v": finite_or_none(functools.reduce(np.add, columns["delta_v"])),
         }

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from los_formation.errors import InputError
-from los_formation.formation import recorder
+from los_formation.formation import judges
 from los_formation.formation.collect import Event
 from los_formation.notation.text import encoding_of, read_text
 from los_formation.results.run import Array, Run
@@ -31,10 +31,10 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     tables = [
         _read_table(folder / f"{name}.csv", labels, label_columns, required, is_whole)
         for name, labels, label_columns, required in (
-            ("states", craft, ("craft",), recorder.STATE_COLUMNS),
-            ("commands", craft, ("craft",), recorder.COMMAND_COLUMNS),
-            ("tracking", craft, ("craft",), recorder.TRACKING_COLUMNS),
-            ("edges", edges, ("craft", "relative_to"), recorder.EDGE_COLUMNS),
+            ("states", craft, ("craft",), judges.STATE_COLUMNS),
+            ("commands", craft, ("craft",), judges.COMMAND_COLUMNS),
+            ("tracking", craft, ("craft",), judges.TRACKING_COLUMNS),
+            ("edges", edges, ("craft", "relative_to"), judges.EDGE_COLUMNS),
         )
     ]
     lengths = [len(table["t"]) for table in tables if table["t"].shape[1]]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from los_formation.formation import recorder
-from los_formation.formation.build_plant import signal_names
+from los_formation.formation import judges
+from los_formation.formation.build_recorder import signal_names
 from los_formation.formation.collect import Batch
 from los_formation.scenario.model import Scenario
 
@@ -31,10 +31,10 @@ class Table:
 def tables_of(scenario: Scenario) -> list[Table]:
     craft = list(scenario.craft)
     pairs = [f"{edge.craft},{edge.relative_to}" for edge in scenario.edges]
-    tracking = (*recorder.TRACKING_COLUMNS, *signal_names(scenario))
+    tracking = (*judges.TRACKING_COLUMNS, *signal_names(scenario))
     return [
-        Table("states", ("craft",), craft, recorder.STATE_COLUMNS),
-        Table("commands", ("craft",), craft, recorder.COMMAND_COLUMNS, recorder.COMMAND_START),
-        Table("tracking", ("craft",), craft, tracking, recorder.TRACKING_START),
-        Table("edges", ("craft", "relative_to"), pairs, recorder.EDGE_COLUMNS),
+        Table("states", ("craft",), craft, judges.STATE_COLUMNS),
+        Table("commands", ("craft",), craft, judges.COMMAND_COLUMNS, judges.COMMAND_START),
+        Table("tracking", ("craft",), craft, tracking, judges.TRACKING_START),
+        Table("edges", ("craft", "relative_to"), pairs, judges.EDGE_COLUMNS),
     ]

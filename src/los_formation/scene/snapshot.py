@@ -55,19 +55,17 @@ def poses_of(plant: Plant) -> Poses:
 def snapshot_numbers(scenario: Scenario, plant: Plant, poses: Poses) -> list[float]:
     """`poses`, with the commands and the measurements that the plant now holds."""
     numbers = [poses.time, *poses.origin]
-    for spec, judge, state in zip(
-        scenario.craft.values(), plant.recorder.judges, poses.states, strict=True
-    ):
+    for spec, aim, state in zip(scenario.craft.values(), plant.aims, poses.states, strict=False):
         leader = poses.states[scenario.craft[spec.leader or spec.name].index]
-        attitude, position = judge.attitude.attitude, judge.position.position.value
+        attitude, position = aim.attitude.attitude, aim.position.position.value
         numbers += state.position
         numbers += state.attitude
-        numbers += position + (leader.position if judge.position_is_relative else -poses.origin)
-        numbers += leader.attitude @ attitude if judge.attitude_is_relative else attitude
-        numbers += judge.craft.commands.own.direction.value
-    for edge in plant.recorder.edges:
-        numbers += edge.command.attitude
-        numbers += edge.command.position.value
+        numbers += position + (leader.position if aim.position_is_relative else -poses.origin)
+        numbers += leader.attitude @ attitude if aim.attitude_is_relative else attitude
+        numbers += aim.pointing.direction.value
+    for aim in plant.aims[len(scenario.craft) :]:
+        numbers += aim.attitude.attitude
+        numbers += aim.position.position.value
     for sensors in plant.sensors:
         for sighting in sensors.measurement.sightings:
             numbers += sighting.direction

@@ -1,0 +1,142 @@
+"""Builds what a plant records: the run's tables, or only an overview."""
+
+import math
+from array import array
+from collections.abc import Callable
+from typing import Any, cast
+
+from los_formation.formation import judges, overview
+from los_formation.formation.aims import Aim
+from los_formation.formation.build_agent import build_view
+from los_formation.formation.build_sensors import Bodies, perfect_sensors
+from los_formation.formation.judges import EdgeJudge, Judge, Judges
+from los_formation.formation.recorder import Recorder
+from los_formation.formation.wiring import Wiring
+from los_formation.laws.interface import Assessment
+from los_formation.numeric.kernel import UNUSED
+from los_formation.numeric.vectors import UNKNOWN, ZERO
+from los_formation.physics.actuators import Actuators
+from los_formation.physics.clock import Clock
+from los_formation.physics.links import Link
+from los_formation.physics.orbit import Origin
+from los_formation.physics.signals import ALL_MEASUREMENTS, Command
+from los_formation.scenario.model import CraftSpec, Scenario
+
+_BATCH_NUMBERS = 100_000  # that wait before they are collected; this bounds a run's memory
+
+Writer = Callable[[Any, list[float], int], None]
+
+
+def signal_names(scenario: Scenario) -> list[str]:
+    """The laws' own signals, each once."""
+    laws = {craft.law.name: craft.law for craft in scenario.craft.values()}
+    return list(dict.fromkeys(name for law in laws.values() for name in law.signals))
+
+
+def blank_numbers(size: int) -> list[float]:
+    """Kernels index it as they do a list, and it is far quicker to make and to copy."""
+    return cast(list[float], array("d", [math.nan]) * size)
+
+
+def build_aims(wiring: Wiring, bodies: Bodies) -> list[Aim]:
+    """Each craft's, then each edge's."""
+    scenario = wiring.scenario
+    nothing = Command()
+    aims = [_craft_aim(wiring, spec, bodies, nothing) for spec in scenario.craft.values()]
+    for edge, (command, _) in zip(scenario.edges, wiring.edge_commands(), strict=True):
+        ends = bodies[edge.craft], bodies[edge.relative_to]
+        aims.append(Aim(*ends, command, command, nothing, True, True, UNKNOWN))
+    return aims
+
+
+def _craft_aim(wiring: Wiring, spec: CraftSpec, bodies: Bodies, nothing: Command) -> Aim:
+    commands, follows = wiring.ports(spec.name).commands, spec.setup.follows
+
+    def followed(part: str) -> tuple[Command, bool]:
+        if spec.leader and f"edge {part}" in follows:
+            return commands.edges[0], True
+        return commands.own if part in follows else nothing, False
+
+    attitude, attitude_is_relative = followed("attitude")
+    position, position_is_relative = followed("position")
+    return Aim(
+        body=bodies[spec.name],
+        base=bodies[spec.leader] if spec.leader else UNUSED,
+        attitude=attitude,
+        position=position,
+        pointing=followed("direction")[0],
+        attitude_is_relative=attitude_is_relative,
+        position_is_relative=position_is_relative,
+        boresight=spec.setup.boresight,
+    )
+
+
+def overview_recorder(
+    wiring: Wiring, origin: Origin, aims: list[Aim], actuators: list[Actuators]
+) -> Recorder:
+    subject, width = overview.Overview(origin, aims, actuators), len(overview.OVERVIEW_COLUMNS)
+    return _recorder(wiring.clock, subject, overview.write_errors, overview.write_efforts, width)
+
+
+def table_recorder(
+    wiring: Wiring, origin: Origin, aims: list[Aim], actuators: list[Actuators]
+) -> Recorder:
+    scenario, signals = wiring.scenario, signal_names(wiring.scenario)
+    bodies = {name: own.body for name, own in zip(scenario.craft, actuators, strict=True)}
+    craft = [
+        _judge(wiring, spec, bodies, aims[spec.index], actuators[spec.index], signals)
+        for spec in scenario.craft.values()
+    ]
+    edges = [
+        EdgeJudge(
+            aim,
+            wiring.ports(edge.craft).packet(edge, edge.relative_to),
+            wiring.ports(edge.relative_to).packet(edge, edge.craft),
+        )
+        for edge, aim in zip(scenario.edges, aims[len(craft) :], strict=True)
+    ]
+    subject = Judges(origin, craft, edges, judges.SIGNAL_START + len(signals))
+    width = len(craft) * subject.craft_width + len(edges) * judges.EDGE_WIDTH
+    return _recorder(wiring.clock, subject, judges.write_states, judges.write_decisions, width)
+
+
+def _recorder(clock: Clock, subject: Any, first: Writer, second: Writer, columns: int) -> Recorder:
+    width = 1 + columns
+    rows = min(max(_BATCH_NUMBERS // width, 1), clock.last // clock.record_every + 2)
+    return Recorder(clock, subject, first, second, width, blank_numbers(rows * width))
+
+
+def _judge(
+    wiring: Wiring,
+    spec: CraftSpec,
+    bodies: Bodies,
+    aim: Aim,
+    actuators: Actuators,
+    signals: list[str],
+) -> Judge:
+    craft = build_view(wiring.scenario, spec, wiring.perfect_ports, perfect=True)
+    links = [
+        Link(
+            wiring.perfect_ports(end.peer).packet(end.edge, spec.name),
+            edge.heard,
+            ALL_MEASUREMENTS,
+            UNUSED,
+        )
+        for end, edge in zip(spec.ends, craft.edges, strict=True)
+    ]
+    pendulum = spec.values["pendulum"]
+    return Judge(
+        aim=aim,
+        sensors=perfect_sensors(
+            spec.name, ALL_MEASUREMENTS, wiring.perfect_ports(spec.name), bodies
+        ),
+        links=links,
+        craft=craft,
+        assess=spec.law.assess,
+        parameters=spec.setup.parameters,
+        result=Assessment(
+            [math.nan] * len(spec.law.signals), pendulum["disturbance"] if pendulum else ZERO
+        ),
+        signal_columns=[float(judges.SIGNAL_START + signals.index(n)) for n in spec.law.signals],
+        actuators=actuators,
+    )
