@@ -17,7 +17,7 @@ from los_formation.engine.numba_types import numba_type
 from los_formation.geometry.quaternion import Quat
 from los_formation.locations import PACKAGE, cache_folder
 from los_formation.numeric.kernel import KERNELS
-from los_formation.numeric.vectors import Mat3, Vec3
+from los_formation.numeric.vectors import Mat3, Vec3, made
 
 # No fast-math: compiled and plain Python must agree bit for bit.
 _OPTIONS = {"error_model": "numpy"}
@@ -75,6 +75,7 @@ def _declare(kernel: Callable[..., Any]) -> None:
 
 @functools.cache
 def _declare_operators() -> None:
+    overload(made, jit_options=_INLINED)(lambda kind, parts: lambda kind, parts: kind(*parts))
     for name, operations in _OPERATORS.items():
         for operation in operations:
             overload(operation, jit_options=_INLINED, strict=False)(_method_finder(name))

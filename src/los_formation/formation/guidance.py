@@ -73,11 +73,20 @@ class Guidance:
     mirrors: list[Mirror]
     branches: list[Branch]  # leaders first
     broken: int = INTACT  # the craft whose command has no finite value
+    tape_time: float = math.nan  # s, for which the tape holds values
+
+
+@kernel
+def run_tape(guidance: Guidance, time: float) -> None:
+    """It changes no command, so a runtime with time to spare may call it ahead."""
+    if time != guidance.tape_time:
+        guidance.tape_time = time
+        evaluate(guidance.tape, time)
 
 
 @kernel
 def update_commands(guidance: Guidance) -> None:
-    evaluate(guidance.tape, guidance.origin.time)
+    run_tape(guidance, guidance.origin.time)
     for source in guidance.sources:
         source.update(source, guidance)
     for mirror in guidance.mirrors:

@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from los_formation.numeric.kernel import kernel
-from los_formation.numeric.vectors import Mat3, Vec3, norm, reciprocal
+from los_formation.numeric.vectors import Mat3, Vec3, made, norm, reciprocal
 
 
 class Quat(NamedTuple):
@@ -19,17 +19,16 @@ class Quat(NamedTuple):
         return Quat(self.x + other.x, self.y + other.y, self.z + other.z, self.w + other.w)
 
     def __mul__(self, factor: float) -> Quat:  # type: ignore[override]
-        return Quat(factor * self.x, factor * self.y, factor * self.z, factor * self.w)
+        return made(Quat, (factor * self.x, factor * self.y, factor * self.z, factor * self.w))
 
     def __matmul__(self, other: Quat) -> Quat:
         """The Hamilton product, which composes as the rotation matrices do."""
         a, b = self, other
-        return Quat(
-            a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y,
-            a.w * b.y + a.y * b.w + a.z * b.x - a.x * b.z,
-            a.w * b.z + a.z * b.w + a.x * b.y - a.y * b.x,
-            a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z,
-        )
+        x = a.w * b.x + a.x * b.w + a.y * b.z - a.z * b.y
+        y = a.w * b.y + a.y * b.w + a.z * b.x - a.x * b.z
+        z = a.w * b.z + a.z * b.w + a.x * b.y - a.y * b.x
+        w = a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z
+        return made(Quat, (x, y, z, w))
 
 
 IDENTITY = Quat(0.0, 0.0, 0.0, 1.0)
@@ -38,7 +37,7 @@ UNKNOWN_ATTITUDE = Quat(math.nan, math.nan, math.nan, math.nan)
 
 @kernel
 def vector_part(q: Quat) -> Vec3:
-    return Vec3(q.x, q.y, q.z)
+    return made(Vec3, (q.x, q.y, q.z))
 
 
 @kernel
@@ -48,7 +47,7 @@ def pure(v: Vec3) -> Quat:
 
 @kernel
 def conjugate(q: Quat) -> Quat:
-    return Quat(-q.x, -q.y, -q.z, q.w)
+    return made(Quat, (-q.x, -q.y, -q.z, q.w))
 
 
 @kernel
@@ -90,11 +89,8 @@ def _rotate(x: float, y: float, z: float, w: float, v: Vec3) -> Vec3:
     """v + w t + (x, y, z) × t, with t = 2 (x, y, z) × v."""
     vx, vy, vz = v
     tx, ty, tz = 2.0 * (y * vz - z * vy), 2.0 * (z * vx - x * vz), 2.0 * (x * vy - y * vx)
-    return Vec3(
-        vx + w * tx + (y * tz - z * ty),
-        vy + w * ty + (z * tx - x * tz),
-        vz + w * tz + (x * ty - y * tx),
-    )
+    cx, cy, cz = y * tz - z * ty, z * tx - x * tz, x * ty - y * tx
+    return made(Vec3, (vx + w * tx + cx, vy + w * ty + cy, vz + w * tz + cz))
 
 
 @kernel
@@ -102,12 +98,8 @@ def attitude_rate(q: Quat, body_rate: Vec3) -> Quat:
     """dq/dt"""
     qx, qy, qz, qw = q
     x, y, z = 0.5 * body_rate.x, 0.5 * body_rate.y, 0.5 * body_rate.z
-    return Quat(
-        qw * x + qy * z - qz * y,
-        qw * y + qz * x - qx * z,
-        qw * z + qx * y - qy * x,
-        -qx * x - qy * y - qz * z,
-    )
+    dx, dy, dz = qw * x + qy * z - qz * y, qw * y + qz * x - qx * z, qw * z + qx * y - qy * x
+    return made(Quat, (dx, dy, dz, -qx * x - qy * y - qz * z))
 
 
 @kernel

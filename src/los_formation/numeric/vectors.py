@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 from los_formation.numeric.kernel import kernel
 
+# `made(Vec3, (x, y, z))` is `Vec3(x, y, z)` in half the time, for the helpers that nodes call most.
+made = tuple.__new__
+
 
 class Vec3(NamedTuple):
     x: float
@@ -15,19 +18,19 @@ class Vec3(NamedTuple):
     z: float
 
     def __add__(self, other: Vec3) -> Vec3:  # type: ignore[override]
-        return Vec3(self.x + other.x, self.y + other.y, self.z + other.z)
+        return made(Vec3, (self.x + other.x, self.y + other.y, self.z + other.z))
 
     def __sub__(self, other: Vec3) -> Vec3:
-        return Vec3(self.x - other.x, self.y - other.y, self.z - other.z)
+        return made(Vec3, (self.x - other.x, self.y - other.y, self.z - other.z))
 
     def __neg__(self) -> Vec3:
-        return Vec3(-self.x, -self.y, -self.z)
+        return made(Vec3, (-self.x, -self.y, -self.z))
 
     def __mul__(self, factor: float) -> Vec3:  # type: ignore[override]
-        return Vec3(factor * self.x, factor * self.y, factor * self.z)
+        return made(Vec3, (factor * self.x, factor * self.y, factor * self.z))
 
     def __rmul__(self, factor: float) -> Vec3:  # type: ignore[override]
-        return Vec3(factor * self.x, factor * self.y, factor * self.z)
+        return made(Vec3, (factor * self.x, factor * self.y, factor * self.z))
 
 
 class Mat3(NamedTuple):
@@ -40,7 +43,9 @@ class Mat3(NamedTuple):
     def __matmul__(self, vector: Vec3) -> Vec3:
         (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = self
         x, y, z = vector
-        return Vec3(xx * x + xy * y + xz * z, yx * x + yy * y + yz * z, zx * x + zy * y + zz * z)
+        return made(
+            Vec3, (xx * x + xy * y + xz * z, yx * x + yy * y + yz * z, zx * x + zy * y + zz * z)
+        )
 
 
 ZERO = Vec3(0.0, 0.0, 0.0)
@@ -63,7 +68,7 @@ def dot(a: Vec3, b: Vec3) -> float:
 
 @kernel
 def cross(a: Vec3, b: Vec3) -> Vec3:
-    return Vec3(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
+    return made(Vec3, (a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x))
 
 
 @kernel
@@ -86,7 +91,7 @@ def reciprocal(value: float) -> float:
 def unit(a: Vec3) -> Vec3:
     x, y, z = a
     scale = reciprocal(math.sqrt(x * x + y * y + z * z))
-    return Vec3(scale * x, scale * y, scale * z)
+    return made(Vec3, (scale * x, scale * y, scale * z))
 
 
 @kernel

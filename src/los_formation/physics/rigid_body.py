@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from los_formation.geometry.quaternion import IDENTITY, Quat, attitude_rate, normalised, rotate
 from los_formation.numeric.kernel import kernel
-from los_formation.numeric.vectors import ZERO, Mat3, Vec3, cross
+from los_formation.numeric.vectors import ZERO, Mat3, Vec3, cross, made
 from los_formation.physics.orbit import Origin, gravity
 
 STAGES = 4
@@ -27,6 +27,9 @@ class State(NamedTuple):
 
 
 AT_REST = State(ZERO, ZERO, IDENTITY, ZERO)
+
+_Three = tuple[float, float, float]
+_Derivative = tuple[_Three, _Three, tuple[float, float, float, float], _Three]  # of a State
 
 
 @dataclass(slots=True)
@@ -61,7 +64,7 @@ def angular_acceleration(inertia: Mat3, inverse_inertia: Mat3, rate: Vec3, torqu
 
 
 @kernel
-def _derivative(body: Body, state: State, origin: Origin) -> State:
+def _derivative(body: Body, state: State, origin: Origin) -> _Derivative:
     acceleration, torque = ZERO, body.torque
     if body.force != ZERO:
         push, mobility = rotate(state.attitude, body.force), body.inverse_mass
@@ -74,24 +77,28 @@ def _derivative(body: Body, state: State, origin: Origin) -> State:
             effect.apply(body, origin, effect.parameters)
         acceleration += body.outside_acceleration
         torque += body.outside_torque
-    return State(
-        state.velocity,
-        acceleration,
-        attitude_rate(state.attitude, state.rate),
-        angular_acceleration(body.inertia, body.inverse_inertia, state.rate, torque),
+    turning = angular_acceleration(body.inertia, body.inverse_inertia, state.rate, torque)
+    return state.velocity, acceleration, attitude_rate(state.attitude, state.rate), turning
+
+
+@kernel
+def _added(first: _Derivative, second: _Derivative, factor: float) -> _Derivative:
+    """first + factor × second, spelt out because plain Python spends most of a step here."""
+    (x, y, z), (vx, vy, vz), (qx, qy, qz, qw), (wx, wy, wz) = first
+    (dx, dy, dz), (dvx, dvy, dvz), (dqx, dqy, dqz, dqw), (dwx, dwy, dwz) = second
+    return (
+        (x + factor * dx, y + factor * dy, z + factor * dz),
+        (vx + factor * dvx, vy + factor * dvy, vz + factor * dvz),
+        (qx + factor * dqx, qy + factor * dqy, qz + factor * dqz, qw + factor * dqw),
+        (wx + factor * dwx, wy + factor * dwy, wz + factor * dwz),
     )
 
 
 @kernel
-def _moved(state: State, derivative: State, time: float) -> State:
-    """state + time × derivative, spelt out because plain Python spends most of a step here."""
-    (x, y, z), (vx, vy, vz), (qx, qy, qz, qw), (wx, wy, wz) = state
-    (dx, dy, dz), (dvx, dvy, dvz), (dqx, dqy, dqz, dqw), (dwx, dwy, dwz) = derivative
-    return State(
-        Vec3(x + time * dx, y + time * dy, z + time * dz),
-        Vec3(vx + time * dvx, vy + time * dvy, vz + time * dvz),
-        Quat(qx + time * dqx, qy + time * dqy, qz + time * dqz, qw + time * dqw),
-        Vec3(wx + time * dwx, wy + time * dwy, wz + time * dwz),
+def _moved(state: State, derivative: _Derivative, time: float) -> State:
+    position, velocity, attitude, rate = _added(state, derivative, time)
+    return made(
+        State, (made(Vec3, position), made(Vec3, velocity), made(Quat, attitude), made(Vec3, rate))
     )
 
 
@@ -106,11 +113,10 @@ def take_step(body: Body, origin: Origin, midway: Origin, ahead: Origin, step: f
     start = body.state
     k1 = _derivative(body, start, origin)
     k2 = _derivative(body, _moved(start, k1, 0.5 * step), midway)
-    total = _moved(k1, k2, 2.0)
     k3 = _derivative(body, _moved(start, k2, 0.5 * step), midway)
-    total = _moved(total, k3, 2.0)
     k4 = _derivative(body, _moved(start, k3, step), ahead)
-    body.state = _of_unit_attitude(_moved(start, _moved(total, k4, 1.0), step / 6.0))
+    weighted = _added(_added(k1, k4, 1.0), _added(k2, k3, 1.0), 2.0)
+    body.state = _of_unit_attitude(_moved(start, weighted, step / 6.0))
 
 
 @kernel

@@ -7,21 +7,21 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from los_formation.formation.wiring import Wiring
+from los_formation.ros.node import FormationNode
 from los_formation.scenario.model import CraftSpec
 from los_formation.wire.layout import stamp_of
 
 
-def diagnose(
-    wiring: Wiring, figures: Mapping[str, Any], time: float, dropped: Mapping[str, int]
-) -> Any:
-    """`figures` are the run's metrics so far, and `dropped` the plant's bad messages by topic."""
+def diagnose(plant: FormationNode, wiring: Wiring, figures: Mapping[str, Any], time: float) -> Any:
+    """`figures` are the run's metrics so far."""
     array = DiagnosticArray()
     array.header.stamp.sec, array.header.stamp.nanosec = stamp_of(time)
     array.status = [_edge_status(edge) for edge in figures["edges"]]
     for craft in wiring.scenario.craft.values():
         array.status += [_link_status(wiring, craft, index) for index in range(len(craft.ends))]
-    text = "dropped bad messages" if dropped else "no bad messages"
-    array.status.append(_status("plant", not dropped, text, "plant", dropped))
+    text = "dropped bad messages" if plant.dropped else "no bad messages"
+    counts = {**plant.dropped, "duplicates": plant.duplicates}
+    array.status.append(_status("plant", not plant.dropped, text, "plant", counts))
     return array
 
 

@@ -3,6 +3,7 @@
 `plan_processes` makes these arguments. They are not a public interface.
 """
 
+import gc
 import json
 import os
 import signal
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 _LAUNCHER_CHECK_PERIOD = 0.5  # s
 _PLANT_CHECK_PERIOD = 0.05  # s; a plant may have real thrusters to stop
 _VISUALISER_NICENESS = 10
+_ALLOCATIONS_PER_COLLECTION = 20_000
 
 
 def main() -> None:
@@ -105,6 +107,8 @@ def _run(folder: Path, options_json: str, names: Sequence[str], stopping: thread
             nodes.append(_make_node(name, scenario, folder, options, mapping))
             closing.callback(nodes[-1].destroy_node)
             closing.callback(nodes[-1].close)
+        gc.freeze()  # a step makes hardly any cycles, and need not scan what set-up has left
+        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
         try:
             spin(nodes, stopping.is_set)
         except FormationError as error:

@@ -46,7 +46,8 @@ class FormationNode(Node):  # type: ignore[misc]
             start_parameter_services=False,
             parameter_overrides=[Parameter("start_type_description_service", value=False)],
         )
-        self.dropped: Counter[str] = Counter()  # messages, by topic
+        self.dropped: Counter[str] = Counter()  # bad messages, by topic
+        self.duplicates = 0  # also dropped, but not bad, since we repeat messages ourselves
         self.wake_at = math.inf  # s on the steady clock; it proceeds then even with no message
 
     def publisher(self, kind: type, topic: str, qos: QoSProfile = RELIABLE) -> Any:
@@ -67,7 +68,9 @@ class FormationNode(Node):  # type: ignore[misc]
         """Called once, when the process is about to end."""
         if self.dropped:
             counts = ", ".join(f"{count} on {topic}" for topic, count in self.dropped.items())
-            self.get_logger().warning(f"messages dropped in all: {counts}")
+            self.get_logger().warning(
+                f"messages dropped in all: {counts}; and {self.duplicates} duplicates"
+            )
 
 
 class Outbox:
@@ -126,12 +129,13 @@ class Inbox:
             return False
         try:
             stamped = step_of(taken[0], self._clock)
-            if stamped == self.step:
-                self.was_repeated = True
-            elif stamped == step:
+            if stamped == step and stamped != self.step:
                 self._read(taken[0])
                 self.step, self.was_repeated = step, False
-            elif stamped != self.step - self._clock.control_every:  # else a repeat, overtaken
+            elif self.step >= 0 and self.step - stamped in (0, self._clock.control_every):
+                self._node.duplicates += 1  # the older is a repeat that was overtaken
+                self.was_repeated |= stamped == self.step
+            else:
                 raise BadMessage(f"its stamp is not the present sample's, step {step}")
         except BadMessage as error:
             self._node.drop(self.topic, str(error))

@@ -12,6 +12,7 @@ from los_formation.numeric.vectors import clip_axes
 from los_formation.physics.signals import DECISION, SIGHT_LINES
 from los_formation.ros import foreign
 from los_formation.ros.node import FormationNode, Inbox, Outbox
+from los_formation.ros.viewer_topics import ViewerTopics
 from los_formation.scenario.model import Scenario
 from los_formation.wire import messages
 from los_formation.wire.topics import has_waiting_followers, topic
@@ -32,14 +33,14 @@ class SpacecraftNode(FormationNode):
         self._los = Outbox(self, msg.Measurement, topic(name, "los"), measurement)
         self._observation = Outbox(self, msg.Observation, topic(name, "observation"), observation)
         self._outboxes = [self._los, self._observation]
-        self._determined = [
-            (
-                self.publisher(QuaternionStamped, topic(name, f"relative_attitude/{end.peer}")),
-                determined_attitude_encoder(wiring.clock, end.peer, self._agent.craft, edge),
-            )
-            for end, edge in zip(spec.ends, self._agent.craft.edges, strict=True)
-            if end.hears & SIGHT_LINES
-        ]
+        self._viewed = ViewerTopics(self)
+        for end, edge in zip(spec.ends, self._agent.craft.edges, strict=True):
+            if end.hears & SIGHT_LINES:
+                self._viewed.add(
+                    QuaternionStamped,
+                    topic(name, f"relative_attitude/{end.peer}"),
+                    determined_attitude_encoder(wiring.clock, end.peer, self._agent.craft, edge),
+                )
 
         inbox = partial(Inbox, self, clock=wiring.clock)
         self._sensors = inbox(
@@ -103,9 +104,7 @@ class SpacecraftNode(FormationNode):
         self._observed = self._wiring.clock.count = step
         observe(self._agent)
         self._observation.send()
-        for publisher, encode in self._determined:
-            if publisher.get_subscription_count() and (data := encode()):
-                publisher.publish(data)
+        self._viewed.publish()
 
     def _relay_decision(self) -> None:
         decision = self._agent.craft.decision

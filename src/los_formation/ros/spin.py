@@ -6,10 +6,11 @@ names the few subscriptions that it is waiting on, and is woken only for those.
 
 import time
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from rclpy.impl.implementation_singleton import rclpy_implementation as _rclpy
 
-from los_formation.ros.node import Finished, FormationNode
+from los_formation.ros.node import Finished, FormationNode, Waitable
 
 _LONGEST_WAIT = 0.2  # s between two looks at `should_stop`
 
@@ -23,17 +24,21 @@ def spin(nodes: Sequence[FormationNode], should_stop: Callable[[], bool]) -> Non
         while not should_stop():
             wait_set.clear_entities()
             wait_set.add_guard_condition(never)
-            owners = {}
-            for node, inboxes in waiting.items():
+            for inboxes in waiting.values():
                 for inbox in inboxes:
                     wait_set.add_subscription(inbox.handle)
-                    owners[inbox.handle.pointer] = node
-            timeout = min(node.wake_at for node in nodes) - time.monotonic()
+            timeout = min([node.wake_at for node in nodes]) - time.monotonic()
             wait_set.wait(round(min(max(timeout, 0.0), _LONGEST_WAIT) * 1e9))
-            ready = {owners[pointer] for pointer in wait_set.get_ready_entities("subscription")}
-            now = time.monotonic()
-            for node in nodes:
-                if node in ready or node.wake_at <= now:
-                    waiting[node] = node.proceed()
+            for node in nodes if len(nodes) == 1 else _woken(waiting, wait_set):
+                waiting[node] = node.proceed()
     except Finished:
         return
+
+
+def _woken(waiting: dict[FormationNode, Sequence[Waitable]], wait_set: Any) -> list[FormationNode]:
+    ready, now = set(wait_set.get_ready_entities("subscription")), time.monotonic()
+    return [
+        node
+        for node, inboxes in waiting.items()
+        if node.wake_at <= now or any(inbox.handle.pointer in ready for inbox in inboxes)
+    ]

@@ -16,7 +16,7 @@ from los_formation.physics.orbit import PointMotion
 from los_formation.physics.signals import Command, Commands, Decision, Measurement, Sighting
 from los_formation.scenario.model import CraftSpec, End
 from los_formation.scenario.schema import Reference
-from los_formation.wire.layout import Layout, checked
+from los_formation.wire.layout import Layout
 from los_formation.wire.topics import body_frame
 
 Sightings = Mapping[Reference, Sighting]
@@ -157,10 +157,9 @@ def _point_motion(layout: Layout, command: Command, name: str) -> None:
         return [part for vector in getattr(command, name) for part in vector]
 
     def put(read: Sequence[float]) -> None:
-        checked(read)
         setattr(command, name, PointMotion(Vec3(*read[:3]), Vec3(*read[3:6]), Vec3(*read[6:])))
 
-    layout.field("d", 9, get, put)
+    layout.field("d", 9, get, put, finite=True)
 
 
 def _wrench(layout: Layout, decision: Decision) -> None:

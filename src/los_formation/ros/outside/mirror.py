@@ -1,12 +1,11 @@
 """The built-in plant with its integrator taken out: it is told the states, and does the rest."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 from los_formation.formation import monitor
 from los_formation.formation import plant as steps
-from los_formation.formation.build_plant import build_plant
 from los_formation.formation.guidance import INTACT
+from los_formation.formation.plant import Plant
 from los_formation.formation.wiring import Wiring
 from los_formation.geometry.quaternion import nearest_sign, normalised
 from los_formation.numeric.vectors import ZERO
@@ -14,21 +13,20 @@ from los_formation.physics.actuators import Failure
 from los_formation.physics.clock import is_sample_step, time_at
 from los_formation.physics.orbit import move_origin
 from los_formation.physics.rigid_body import State
+from los_formation.ros.logbook import Logbook
 from los_formation.ros.outside.mapping import PlantMapping
 from los_formation.ros.outside.track import on_table
 
-if TYPE_CHECKING:
-    from los_formation.bag.recorder import BagRecorder
-
 
 class Mirror:
-    """Call `sample`, `hold` and `record` in turn. `collect` must empty the recorder and log."""
+    """Call `sample`, `hold` and `record` in turn."""
 
-    def __init__(self, wiring: Wiring, mapping: PlantMapping, collect: Callable[[], None]) -> None:
-        self.plant = build_plant(wiring)
-        self.bag: BagRecorder | None = None
+    def __init__(
+        self, wiring: Wiring, plant: Plant, mapping: PlantMapping, logbook: Logbook
+    ) -> None:
+        self.plant = plant
         self.next_count = 0  # the step that `hold` is to be called for next
-        self._scenario, self._collect = wiring.scenario, collect
+        self._scenario, self._logbook = wiring.scenario, logbook
         for actuators, robot in zip(self.plant.actuators, mapping.robots.values(), strict=True):
             actuators.max_force, actuators.max_torque = robot.max_force, robot.max_torque
             if wiring.scenario.values["planar"]:
@@ -93,14 +91,14 @@ class Mirror:
 
     def record(self) -> None:
         """The present instant, if it has a row. At the last, the run is complete."""
-        bag = self.bag if self.is_flying else None
+        bag = self._logbook.bag if self.is_flying else None
         if bag:
             bag.before_step()
         steps.begin_step(self.plant)
         if bag:
             bag.after_step()
         if steps.needs_collecting(self.plant):
-            self._collect()
+            self._logbook.write()
 
 
 def _between(start: State, end: State, share: float) -> State:

@@ -13,16 +13,17 @@ from nav_msgs.msg import Odometry
 
 from los_formation.errors import RunError
 from los_formation.formation import monitor
-from los_formation.formation.collect import Collector, Event, failure_message
+from los_formation.formation.build_plant import build_plant
+from los_formation.formation.collect import failure_message
 from los_formation.formation.wiring import Wiring
 from los_formation.laws.shared import listed
 from los_formation.numeric.vectors import ZERO
 from los_formation.physics.clock import time_at
-from los_formation.results.folder import RunWriter
-from los_formation.ros.craft_port import CraftPort
 from los_formation.ros.diagnostics import diagnose
 from los_formation.ros.ending import reported_failure
-from los_formation.ros.node import Finished, FormationNode, Inbox, Waitable
+from los_formation.ros.exchange import Exchange
+from los_formation.ros.logbook import Logbook
+from los_formation.ros.node import Finished, FormationNode, Waitable
 from los_formation.ros.outside.arming import Arming
 from los_formation.ros.outside.inputs import CraftInputs
 from los_formation.ros.outside.mapping import PlantMapping
@@ -30,6 +31,7 @@ from los_formation.ros.outside.mirror import Mirror
 from los_formation.ros.outside.outputs import make_output
 from los_formation.ros.plan import GraphOptions
 from los_formation.ros.snapshot_feed import SnapshotFeed
+from los_formation.ros.viewer_topics import ViewerTopics
 from los_formation.scenario.model import Scenario
 from los_formation.wire.topics import topic
 from los_formation.wire.viewer_messages import odometry_encoder
@@ -37,7 +39,7 @@ from los_formation.wire.viewer_messages import odometry_encoder
 # Shares of stop_within: the silence that is a fault, and the time between two looks. What is left
 # over is for the zero to reach the robot.
 _SILENCE, _LOOK = 0.7, 0.05
-_LONGEST_LOOK, _LONGEST_REPEAT, _WRITE_PERIOD, _DIAGNOSTIC_PERIOD = 0.01, 0.25, 0.25, 0.5  # s
+_LONGEST_LOOK, _LONGEST_REPEAT, _DIAGNOSTIC_PERIOD = 0.01, 0.25, 0.5  # s
 _ZERO_PERIOD = 0.02  # s between zeros, while stopped
 _LAST_ZEROS = 5  # since a best-effort subscriber may miss one
 _STAMP_TOLERANCE = 1e-6  # s
@@ -51,53 +53,35 @@ class OutsidePlantNode(FormationNode):
         super().__init__("plant")
         self._wiring = wiring = Wiring(scenario)
         self._folder, self._options, self._mapping = folder, options, mapping
-        self._mirror = Mirror(wiring, mapping, self._write)
-        self._plant = plant = self._mirror.plant
-        self._collector = Collector(scenario, plant)
-        self._writer = RunWriter(scenario, options.runtime, folder)
+        self._plant = plant = build_plant(wiring)
+        self._logbook = Logbook(wiring, plant, folder, options.runtime)
+        self._mirror = Mirror(wiring, plant, mapping, self._logbook)
         robots = mapping.robots
         self._inputs = [CraftInputs(self, wiring, mapping, robot) for robot in robots.values()]
         self._outputs = [make_output(self, mapping, robot, scenario) for robot in robots.values()]
-        ports = [
-            CraftPort(self, wiring, craft.name, robots[craft.name].samples_topic)
-            for craft in scenario.leaders_first
-        ]
-        self._outboxes = [port.command for port in ports] + [port.sensors for port in ports]
-        self._inboxes = [inbox for port in ports for inbox in port.inboxes]
-        self._wrench_topics = [port.inboxes[0].topic for port in ports]
+        samples_topics = {name: robot.samples_topic for name, robot in robots.items()}
+        self._exchange = Exchange(self, wiring, samples_topics)
         heard = {robot.pose["topic"] for robot in robots.values()}
-        self._viewed = [
-            (
-                self.publisher(Odometry, topic(name, "odom")),
-                odometry_encoder(plant.clock, plant.origin, name, body),
-            )
-            for name, body in zip(scenario.craft, plant.bodies, strict=True)
-            if topic(name, "odom") not in heard
-        ]
+        self._viewed = ViewerTopics(self)
+        for name, body in zip(scenario.craft, plant.bodies, strict=True):
+            if topic(name, "odom") not in heard:
+                encode = odometry_encoder(plant.clock, plant.origin, name, body)
+                self._viewed.add(Odometry, topic(name, "odom"), encode)
         self._diagnostics = self.publisher(DiagnosticArray, "/diagnostics")
         self._snapshots = SnapshotFeed(self, scenario, plant)
         self._arming = Arming(self._arm, self._stop_on_request)
         if options.bag:
-            self._open_bag()
+            self._logbook.open_bag(self, self._exchange)
 
         self._longest_silence = _SILENCE * mapping.safety["stop_within"]
         self._look_period = min(_LOOK * mapping.safety["stop_within"], _LONGEST_LOOK)
         self._is_armed = self._was_armed = self._was_answered = False
         self._cause = ""  # of the stop that is in force
         self._said = ""  # while it waits to be armed
-        self._awaited: list[Inbox] = []
         self._start = 0.0  # s on the outside plant's clock, at which the run's time was zero
         # In s on the steady clock:
         self._changed_at = self._asked_at = time.monotonic()
-        self._look_at = self._repeat_at = self._zero_at = self._write_at = self._diagnose_at = 0.0
-
-    def _open_bag(self) -> None:
-        from los_formation.bag.recorder import BagRecorder
-        from los_formation.ros.bag_taps import tap_onboard_topics
-
-        inboxes, signals = tap_onboard_topics(self, self._wiring)
-        self._inboxes[:0] = inboxes
-        self._mirror.bag = BagRecorder(self._folder, self._wiring, self._plant, signals)
+        self._look_at = self._repeat_at = self._zero_at = self._diagnose_at = 0.0
 
     def proceed(self) -> Sequence[Waitable]:
         now = time.monotonic()
@@ -110,21 +94,22 @@ class OutsidePlantNode(FormationNode):
             self._arming.serve()
             if not self._is_armed:
                 self._stand_by(now)
-        if self._awaited and self._has_all_answers():
+        if self._exchange.take_answers():
             self._let_wrenches_out(now)
         if self._is_armed:
             self._require_answers_in_time(now)
-        if self._awaited and now >= self._repeat_at:
-            self._ask(now, is_repeat=True)
-        elif self._is_armed and not self._awaited and self._until_due(now) <= 0:
+        if self._exchange.is_open and now >= self._repeat_at:
+            self._exchange.ask_again()
+            self._schedule_repeat(now)
+        elif self._is_armed and not self._exchange.is_open and self._until_due(now) <= 0:
             self._sample(now)
         self._report(now)
         return self._wait(now)
 
     def _wait(self, now: float) -> Sequence[Waitable]:
         self.wake_at = self._look_at
-        if self._awaited or not self._is_armed:
-            return self._awaited[-1:]
+        if self._exchange.is_open or not self._is_armed:
+            return self._exchange.next_awaited
         if self._mapping.follows_stamps and self._until_due(now) > 0:
             return [min(self._inputs, key=lambda inputs: inputs.track.stamp).poses]
         self.wake_at = min(self.wake_at, now + self._until_due(now))
@@ -147,29 +132,17 @@ class OutsidePlantNode(FormationNode):
             raise Finished
         for inputs in self._inputs:
             inputs.overlay_own_sensors()
-        self._awaited, self._asked_at = list(self._inboxes), now
-        self._ask(now, is_repeat=False)
+        self._exchange.ask()
+        self._asked_at = now
+        self._schedule_repeat(now)
         self._snapshots.note_sample()
-        for publisher, encode in self._viewed:
-            if publisher.get_subscription_count():
-                publisher.publish(encode())
+        self._viewed.publish()
 
-    def _ask(self, now: float, is_repeat: bool) -> None:
+    def _schedule_repeat(self, now: float) -> None:
         self._repeat_at = now + min(self._longest_silence / 4, _LONGEST_REPEAT)
-        for outbox in self._outboxes:
-            if is_repeat:
-                outbox.repeat()
-            else:
-                outbox.send()
-
-    def _has_all_answers(self) -> bool:
-        while self._awaited and self._awaited[-1].has_read(self._plant.clock.count):
-            self._awaited.pop()
-        return not self._awaited
 
     def _unanswered(self) -> str:
-        step = self._plant.clock.count
-        silent = [inbox.topic for inbox in self._awaited if not inbox.has_read(step)]
+        silent = self._exchange.silent_topics()
         return f"no answer on {listed(silent)}" if silent else ""
 
     def _is_overdue(self, now: float) -> bool:
@@ -177,14 +150,14 @@ class OutsidePlantNode(FormationNode):
         age = -self._until_due(now)
         period = self._plant.clock.control_period
         if self._mapping.follows_stamps:
-            waited = now - self._asked_at if self._awaited else 0.0
+            waited = now - self._asked_at if self._exchange.is_open else 0.0
             return bool(max(age - period, waited) > self._longest_silence)
         # A controller may have died just after its last answer, a period before this sample.
         return bool(age + period > self._longest_silence)
 
     def _require_answers_in_time(self, now: float) -> None:
         if not self._was_answered:  # the nodes may still be finding each other; nothing is out yet
-            if self._awaited and 0 < self._options.timeout < now - self._asked_at:
+            if self._exchange.is_open and 0 < self._options.timeout < now - self._asked_at:
                 raise RunError(f"{self._unanswered()} for {self._options.timeout:g} s")
         elif self._is_overdue(now):
             silence = self._unanswered() or "samples are late"
@@ -218,12 +191,13 @@ class OutsidePlantNode(FormationNode):
         """Why the run cannot be armed, if it cannot."""
         problems = [inputs.problem(now, self._longest_silence) for inputs in self._inputs]
         problems += [output.problem() for output in self._outputs]
+        wrenches = (topic(craft.name, "wrench") for craft in self._wiring.scenario.leaders_first)
         problems += [
             f"no controller publishes {name}"
-            for name in self._wrench_topics
+            for name in wrenches
             if not self.count_publishers(name)
         ]
-        if self._awaited:
+        if self._exchange.is_open:
             problems.append(self._unanswered() or "the last sample is still being answered")
         found = list(dict.fromkeys(filter(None, problems)))
         return "; ".join(found[:4]) + (f"; and {len(found) - 4} more" if len(found) > 4 else "")
@@ -255,7 +229,7 @@ class OutsidePlantNode(FormationNode):
         return ""
 
     def _note(self, event: str, detail: str) -> None:
-        self._collector.noted.append(Event(self._plant.origin.time, "", event, "", detail))
+        self._logbook.note(event, detail)
         self._changed_at, self._diagnose_at = time.monotonic(), 0.0
 
     def _stand_by(self, now: float) -> None:
@@ -288,16 +262,10 @@ class OutsidePlantNode(FormationNode):
 
     # Results
 
-    def _write(self) -> None:
-        self._writer.add(self._collector.collect())
-
     def _report(self, now: float) -> None:
         if now >= self._diagnose_at:
             self._diagnose(now)
-        # Events of a step under way wait, or those scheduled for it would be written after them.
-        if now >= self._write_at and not (self._awaited and self._plant.log.count):
-            self._write_at = now + _WRITE_PERIOD
-            self._write()
+        self._logbook.write_if_due(now, self._exchange.is_open)
         self._snapshots.send_if_due(now)
 
     def _diagnose(self, now: float) -> None:
@@ -311,8 +279,8 @@ class OutsidePlantNode(FormationNode):
             text = "the run is complete"
         elif not self._is_armed:
             level, text = DiagnosticStatus.WARN, f"not armed: {self._obstacle(now) or 'ready'}"
-        figures = self._writer.metrics.figures()
-        array = diagnose(self._wiring, figures, self._plant.origin.time, self.dropped)
+        figures = self._logbook.metrics.figures()
+        array = diagnose(self, self._wiring, figures, self._plant.origin.time)
         array.status.append(
             DiagnosticStatus(
                 level=level, name="formation: safety", message=text, hardware_id="plant"
@@ -337,15 +305,4 @@ class OutsidePlantNode(FormationNode):
         super().close()
         self._arming.destroy_node()
         self._snapshots.close()
-        try:
-            self._write()
-        finally:
-            if self._mirror.bag:
-                self._mirror.bag.close()
-        if is_complete:
-            self._writer.finish("completed")
-        elif failure:
-            self._writer.finish("failed", failure)
-        else:
-            reached = f"interrupted at t = {self._plant.origin.time:.9g} s{earlier}"
-            self._writer.finish("interrupted", reached)
+        self._logbook.close(earlier)
