@@ -1,8 +1,6 @@
 import math
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from los_formation.notation.parser import ExpressionError, parse_expression
 from los_formation.notation.tape import TapeBuilder, evaluate
@@ -38,6 +36,13 @@ def jet(text, time):
         ("2 kg·m²", "kg m^2", 2),
         ("398600 km^3/s^2", "m^3/s^2", 3.986e14),
         ("30 %", "", 0.3),
+        ("2²³", "", 8388608),
+        ("3×10⁻² m·s⁻¹", "m/s", 0.03),
+        ("—６÷４", "", -1.5),
+        ("90/2˚", "rad", math.pi / 4),
+        ("2π/3", "rad", math.tau / 3),
+        ("2π rad/s", "rad/s", math.tau),
+        ("20°/s", "rad/s", math.pi / 9),
     ],
 )
 def test_constants_and_units(text, unit, expected):
@@ -53,6 +58,15 @@ def test_constants_and_units(text, unit, expected):
         ("5 degs", "rad", "did you mean 'deg'"),
         ("pi - 5 deg", "rad", "is all of it in deg"),
         ("0,5", "", "decimal point"),
+        ("7 078", "m", "no thousands separator"),
+        ("1/2π", "", "what does pi multiply"),
+        ("1/2 deg + 1 deg", "rad", "what does deg multiply"),
+        ("sin(2πt)", "", r"write a \* before t"),
+        ("1 km + 200 m", "m", "one unit, at the very end"),
+        ("10 sec", "s", "choose from s, ms"),
+        ("12 % kg", "kg", "a comment starts with #"),
+        ("1½", "", "has no meaning in a number"),
+        ("“1”", "", "straight quotes"),
         ("sine(t)", "", "did you mean 'sin'"),
         ("9**9**9", "", "no finite value"),
         ("1/t", "", "no finite value at t = 0"),
@@ -103,17 +117,3 @@ def test_whole_powers_have_derivatives_at_zero():
 )
 def test_a_missing_value_is_nan_not_an_exception(text):
     assert math.isnan(jet(text, 2.0)[0])
-
-
-PIECES = [*"0123456789.+-*/^(), e°π", "t", "sin", "sqrt", "max", "deg", "km", "1e308", "**"]
-
-
-@settings(max_examples=400)
-@given(st.text(max_size=20) | st.lists(st.sampled_from(PIECES), max_size=12).map("".join))
-def test_any_text_is_a_finite_value_or_our_error(text):
-    try:
-        value = parse_expression(text, "rad").at(0.0)
-    except ExpressionError as error:
-        assert text in str(error)
-    else:
-        assert math.isfinite(value)

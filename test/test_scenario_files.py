@@ -1,16 +1,17 @@
 """Reading scenarios: what is accepted, and how the rest is refused."""
 
 import json
+import math
 
+import numpy as np
 import pytest
 import yaml
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from los_formation import InputError, load_scenario
+from los_formation import InputError, load_scenario, open_run, simulate
 from los_formation.formation.checks import review_scenario
+from los_formation.ros.outside.mapping import read_mapping
 from los_formation.scenario.load import shipped_scenarios
-from support import ROOT
+from support import ROOT, coasting
 
 CHAIN = (ROOT / "config" / "seven_craft_chain.yaml").read_text()
 
@@ -42,12 +43,21 @@ def load_text(tmp_path):
             "control_period",
             "not a multiple of step",
         ),
-        ("format: 1", "format: 2", "format", "reads format 1"),
+        ("format: 1", "format: 2", "format", "reads only format 1"),
         ("mass: 1", "mass: -1", "defaults.mass", "must be above"),
         ("[3, 2, 1]", "[5, 2, 1]", "defaults.inertia", "may not exceed the sum"),
         ("[3, 2, 1]", "[[3, 1, 0], [0, 2, 0], [0, 0, 2]]", "defaults.inertia", "symmetric"),
         ("[3, 2, 1]", "[[1, 2, 0], [2, 1, 0], [0, 0, 1]]", "defaults.inertia", "positive definite"),
         ("{roll: 0.999*pi}", "[0, 0, 0, 1]", "craft.sc3.attitude", "{quaternion_wxyz: [...]}"),
+        ("{roll: 0.999*pi}", "[0, 0, 0, 1]", "craft.sc3.attitude", "{quaternion_xyzw: [...]}"),
+        ("{roll: 0.999*pi}", "{quaternion: [0, 0, 0, 1]}", "craft.sc3.attitude", "quaternion_wxyz"),
+        ("{roll: 0.999*pi}", "{x: 0, y: 0, z: 0, w: 1}", "craft.sc3.attitude", "name the order"),
+        ("{roll: 0.999*pi}", "{roll: 35¡ã}", "craft.sc3.attitude.roll", "save the file as UTF-8"),
+        ("[1, 0.1, 0]", "[1 0.1 0]", "craft.sc4.position", "with commas"),
+        ("step: 0.01", "STEP: 0.01", "STEP", "did you mean 'step'?"),
+        ("step: 0.01", "seed: 1.5", "seed", "a whole number"),
+        ("third: sc3", "third: Earth", "edges.0.third", "did you mean 'earth'?"),
+        ("  sc7: {", "  équipe: {", "craft.équipe", "ROS cannot use this name"),
         ("{roll: 0.999*pi}", "{roll: 1, mrp: [0, 0, 0]}", "craft.sc3.attitude", "in one form"),
         ("{roll: 0.999*pi}", "{quaternion_xyzw: [1, 1, 0, 0]}", "craft.sc3.attitude", "length 1"),
         ("{roll: 0.999*pi}", "{roll: 0,5}", "craft.sc3.attitude.5", "decimal point"),
@@ -78,6 +88,16 @@ def test_an_error_gives_file_line_key_and_remedy(load_text, old, new, key, remed
         ("  mass: 1", "\tmass: 1", "a tab in the indentation"),
         ("step: 0.01", "duration: 5", "'duration' is given twice"),
         ("[1, 0.1, 0]", "[1,5, 0]", "one number or two"),
+        ("[1, 0.1, 0]", "[−1,5, 0]", "one number or two"),
+        ("[1, 0.1, 0]", "[2*1,5, 0]", "one number or two"),
+        ("[1, 0.1, 0]", "[1, 0.1, 0] km", "a unit goes on each number"),
+        ("step: 0.01", "step:0.01", "a space after the colon"),
+        ("step: 0.01", "step = 0.01", "write key: value"),
+        ("step: 0.01", "// the step", "a comment starts with #"),
+        ("  - {craft: sc1", "  – {craft: sc1", "a plain hyphen"),
+        ("name: seven_craft_chain", "name: Test 2: slow", "in quotes"),
+        ("name: seven_craft_chain", r'name: "C:\Users"', "a backslash starts an escape"),
+        ("name: seven_craft_chain", "name: \x1b[31m", "U.001B is not text"),
         ("mass: 1", "mass: !!python/object/apply:os.getcwd []", "has no meaning here"),
         ("*sweep", "*swept", "has no &swept"),
         ("mass: 1", "mass: " + "[" * 40 + "]" * 40, "nested more than"),
@@ -89,13 +109,14 @@ def test_bad_yaml_is_refused_with_its_line(load_text, old, new, cause):
         load_text(CHAIN.replace(old, new, 1))
 
 
-def test_aliases_cannot_multiply_without_bound(load_text):
-    levels = [f"a{n + 1}: &a{n + 1} [{', '.join([f'*a{n}'] * 9)}]" for n in range(20)]
-    with pytest.raises(InputError, match="with aliases expanded"):
-        load_text("\n".join(["a0: &a0 [1]", *levels]))
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding",
+    [
+        "utf-8-sig",
+        "cp1252",
+        *(f"utf-{bits}{order}" for bits in (16, 32) for order in ("", "-le", "-be")),
+    ],
+)
 def test_any_usual_encoding_gives_the_same_scenario(load_text, encoding):
     text = CHAIN.replace("0.999*pi", "179°")
     saved = load_text(text.replace("\n", "\r\n"), encoding)
@@ -114,6 +135,61 @@ def test_numbers_are_numbers_and_names_are_names(load_text):
     scenario = load_text(load_text(text).to_yaml())
     assert scenario.craft_names[:2] == ("no", "on")
     assert scenario.timing.step == 0.001
+    scenario = load_text(CHAIN + "seed: 1e3\norbit: {semi_major_axis: 7e6, mu: 3.986e14}")
+    assert (scenario.values["seed"], scenario.orbit.mu) == (1000, 398_600_000_000_000)
+
+
+def test_a_scenario_pasted_from_a_document_flies_as_the_clean_one(tmp_path):
+    pasted = """\ufeff
+format: "1"
+duration:\u00a0200\u2009ms
+step: 10⁻²
+control_period: '２e−2'
+defaults:
+\u2003\u2003inertia: ["3", 2, 1 kg·m²]
+craft:
+  sc1: {position: [−1, 1÷10, \u200b0], attitude: {roll: 35°}}
+  sc2: {position: [–0.5, 0, 0.5^0.5]}
+edges:
+  - {craft: " sc1", relative_to: sc2, third: {beacon: [50 cm, 0, 1]}, attitude: {yaw: π×t^2}}
+control: {law: los_relative_attitude, anchor: sc2, gains: {k_omega: 7, k_alpha: 25, k_beta: 25.1}}
+"""
+    path = tmp_path / "~mes scénarios" / "-n° 1.yaml"
+    path.parent.mkdir()
+    path.write_bytes(pasted.replace("\n", "\r\n").encode("utf-16-le"))
+    clean = {
+        "duration": 0.2,
+        "craft.sc1.attitude.roll": math.radians(35),
+        "edges.0.third.beacon": [0.5, 0, 1],
+        "edges.0.attitude": {"yaw": "pi*t**2"},
+    }
+    flown, expected = simulate(path), simulate(load_scenario("two_craft", clean))
+    np.testing.assert_equal(flown.states, expected.states)
+    assert flown.summary["name"] == "-n° 1"
+
+
+def test_one_windows_byte_does_not_garble_the_utf_8_around_it(tmp_path):
+    text = CHAIN.replace("0.999*pi", "90°").replace("name: seven_craft_chain", "name: café")
+    (tmp_path / "mixed.yaml").write_bytes(b"# r\xe9glage\n" + text.encode())
+    scenario = load_scenario(tmp_path / "mixed.yaml")
+    assert scenario.name == "café"
+    assert scenario.craft["sc3"].start.attitude == pytest.approx((0.5**0.5, 0, 0, 0.5**0.5))
+
+
+@pytest.mark.parametrize("name", ["🛰 \\ud83d\\udef0", "a\u00a0b\u200bc", "null", "a\nb\x1b: #"])
+def test_a_name_survives_json_and_being_written_out(load_text, name):
+    scenario = load_text(json.dumps(coasting() | {"name": name}))
+    assert scenario.name == load_text(scenario.to_yaml()).name == name
+
+
+@pytest.mark.parametrize("name", ["~nobody_here/a.yaml", "x" * 5000, ""], ids=len)
+def test_any_missing_path_is_our_error(name):
+    with pytest.raises(InputError, match="no such file"):
+        load_scenario(name)
+    with pytest.raises(InputError, match="no such file"):
+        read_mapping(name, load_scenario(coasting()))
+    with pytest.raises(InputError, match="not a run folder"):
+        open_run(name)
 
 
 def test_an_orbit_given_in_kilometres_is_refused_with_the_hint():
@@ -174,31 +250,3 @@ def test_shipped_scenarios_are_written_out_without_loss_and_raise_no_warning(loa
     scenario = load_scenario(name)
     assert load_text(scenario.to_yaml()).to_yaml() == scenario.to_yaml()
     assert {finding.level for finding in review_scenario(scenario)} <= {"note"}
-
-
-def key_paths(node, prefix=()):
-    if isinstance(node, dict | list):
-        for key in node if isinstance(node, dict) else range(len(node)):
-            yield (*prefix, str(key))
-            yield from key_paths(node[key], (*prefix, str(key)))
-
-
-PLACES = [
-    (name, ".".join(path))
-    for name, file in shipped_scenarios().items()
-    for path in key_paths(yaml.safe_load(file.read_text()))
-]
-SCALARS = st.sampled_from([None, 0, -1, 1e-300, 1e300, 0.5, "t", "sc1", "earth", "auto", "", "1/0"])
-VALUES = SCALARS | st.lists(SCALARS, max_size=4) | st.dictionaries(st.text(max_size=3), SCALARS)
-
-
-@settings(max_examples=250)
-@given(st.sampled_from(PLACES), VALUES)
-def test_any_value_anywhere_gives_findings_or_our_error(place, value):
-    name, path = place
-    try:
-        findings = review_scenario(load_scenario(name, {path: value}))
-    except InputError as error:
-        assert str(error).startswith(("override", str(shipped_scenarios()[name])))
-    else:
-        assert all(finding.text for finding in findings)

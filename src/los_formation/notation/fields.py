@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import voluptuous as vol
@@ -15,10 +18,12 @@ from los_formation.notation.expression import Expression, direction_of
 from los_formation.notation.memory import recalled
 from los_formation.notation.parser import ExpressionError, parse_expression
 from los_formation.notation.tree import KeyPath, Map, Place, from_python, located
+from los_formation.notation.typography import in_ascii
 from los_formation.numeric.vectors import Vec3
 
 JsonSchema = dict[str, Any]
 REQUIRED: Any = object()
+_UNSIGNED = re.compile(r"\+?[0-9]+(\.[0-9]*)?([eE]\+?[0-9]{1,2})?")
 
 
 class Field:
@@ -52,6 +57,16 @@ def describe(node: Any) -> str:
 
 def expected(what: str, node: Any) -> vol.Invalid:
     return vol.Invalid(f"expected {what}, found {describe(node)}")
+
+
+@contextmanager
+def under(*keys: str | int) -> Iterator[None]:
+    """A fault found inside belongs to this key."""
+    try:
+        yield
+    except vol.Invalid as error:
+        error.prepend(list(keys))
+        raise
 
 
 def read_entry(field: Field, node: Any, key: str | int) -> Any:
@@ -133,11 +148,12 @@ class Whole(Field):
         self.label = f"whole number, at least {at_least}"
 
     def __call__(self, node: Any) -> int:
-        digits = node.strip() if isinstance(node, str) and node.isascii() else ""
-        digits = digits.removeprefix("+").removesuffix(".0")
-        if not digits.isdigit() or len(digits) > 40 or int(digits) < self._least:
+        # As a Decimal, so that 1e3 and 12.0 are read, and a long seed keeps every digit.
+        digits = in_ascii(node) if isinstance(node, str) else ""
+        value = Decimal(digits) if _UNSIGNED.fullmatch(digits) else None
+        if value is None or not self._least <= value < 10**40 or value != int(value):
             raise expected(f"a whole number, {self._least} or more", node)
-        return int(digits)
+        return int(value)
 
     def json_schema(self) -> JsonSchema:
         return {"type": "integer", "minimum": self._least}
@@ -174,7 +190,7 @@ class Flag(Field):
     label = "`true` or `false`"
 
     def __call__(self, node: Any) -> bool:
-        word = node.lower() if isinstance(node, str) else ""
+        word = node.strip().lower() if isinstance(node, str) else ""
         if word not in ("true", "yes", "on", "false", "no", "off"):
             raise expected("true or false", node)
         return word in ("true", "yes", "on")
@@ -191,7 +207,9 @@ class ListOf(Field):
 
     def __call__(self, node: Any) -> Any:
         if not isinstance(node, list) or self._length not in (None, len(node)):
-            raise expected(f"a list of {self._length}" if self._length else "a list", node)
+            wanted = f"a list of {self._length}" if self._length else "a list"
+            is_miswritten = isinstance(node, str) or (isinstance(node, list) and len(node) == 1)
+            raise expected(wanted + ", in [ ] with commas" * is_miswritten, node)
         return tuple(read_entry(self.item, node, index) for index in range(len(node)))
 
     def item_field(self, items: list[Any]) -> Field:
@@ -312,7 +330,7 @@ class Section(Field):
             return "inside { }, a comma ends a value: use a decimal point, or quote the expression"
         if value is None and ":" in name:
             return "put a space after the colon"
-        return suggestion(name, self.keys)
+        return suggestion(name.lower(), self.keys)
 
     def json_schema(self) -> JsonSchema:
         return {

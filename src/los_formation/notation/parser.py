@@ -1,6 +1,7 @@
 """Reads `0.5*sin(2*t)` or `35 deg`. Python's parser gives the syntax tree; nothing is run."""
 
 import ast
+import functools
 import math
 import operator
 import re
@@ -10,7 +11,8 @@ from collections.abc import Callable
 from los_formation.errors import suggestion
 from los_formation.notation import expression as ex
 from los_formation.notation.expression import Expression, apply, constant
-from los_formation.notation.units import UNIT_NAMES, Unit, parse_unit
+from los_formation.notation.typography import in_ascii
+from los_formation.notation.units import UNIT_NAMES, Unit, parse_unit, units_for
 
 MAX_CHARACTERS = 1000
 MAX_NESTING = 100
@@ -47,23 +49,11 @@ _OPERATORS: dict[type, Callable[..., Expression]] = {
     ast.USub: operator.neg,
     ast.UAdd: lambda x: x,
 }
-_TYPOGRAPHY = str.maketrans(
-    {
-        **dict.fromkeys("−–‐‑", "-"),
-        **dict.fromkeys("×·⋅", "*"),
-        **dict.fromkeys("µμ", "u"),
-        **dict.fromkeys("°º", " deg"),
-        **dict.fromkeys("\n\r\t", " "),
-        "π": "pi",
-        "^": "**",
-        "²": "**2",
-        "³": "**3",
-    }
-)
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _PLAIN_NUMBER = re.compile(rf"[+-]?{_NUMBER}")
 _INNER_DEGREES = re.compile(rf"(?<![\w.])({_NUMBER})\s*deg\b")
 _NUMBER_BEFORE_PI = re.compile(rf"(?<![\w.])({_NUMBER})\s*pi\b")
+_BOUND_TWO_WAYS = re.compile(rf"(/|\*\*)\s*[+-]?{_NUMBER}\s*(pi|deg)\b")
 _LEADING_ZEROS = re.compile(r"(?<![\w.])0+(?=[0-9])")
 _UNIT_START = re.compile(r"(?<=[0-9.)])\s*(?=[A-Za-z%/])|(?<=\w)\s+(?=[A-Za-z%]|1/)")
 
@@ -73,10 +63,8 @@ def parse_expression(text: str, unit: str) -> Expression:
     if len(text) > MAX_CHARACTERS:
         raise ExpressionError(f"an expression may have at most {MAX_CHARACTERS} characters")
     try:
-        if _PLAIN_NUMBER.fullmatch(text):
-            result = constant(float(text))
-        else:
-            result = _with_unit(text.translate(_TYPOGRAPHY).strip(), unit)
+        is_plain = _PLAIN_NUMBER.fullmatch(text)
+        result = constant(float(text)) if is_plain else _with_unit(text, unit)
         start = result.at(0.0)
     except ExpressionError as error:
         raise ExpressionError(f"cannot read '{text}': {error}") from error
@@ -88,12 +76,16 @@ def parse_expression(text: str, unit: str) -> Expression:
     return result
 
 
+@functools.lru_cache(maxsize=1024)  # aliases and a campaign's runs repeat the same text
 def _with_unit(text: str, expected: str) -> Expression:
-    text = _NUMBER_BEFORE_PI.sub(r"\1*pi", text)
+    text = in_ascii(text)
     body, given = _split_unit(text)
     if given is None or (re.search(r"\bdeg\b", body) and text[len(body) :].strip() == "deg"):
         body, given = text, None
-    syntax = _syntax(_INNER_DEGREES.sub(r"(\1*deg)", body))
+    if unclear := _BOUND_TWO_WAYS.search(body):
+        raise ExpressionError(f"what does {unclear[2]} multiply? Add brackets, or a * before it")
+    products = _INNER_DEGREES.sub(r"(\1*deg)", _NUMBER_BEFORE_PI.sub(r"\1*pi", body))
+    syntax = _syntax(products, expected)
     value = _build(syntax, 0)
     if given is None:
         return value
@@ -103,7 +95,7 @@ def _with_unit(text: str, expected: str) -> Expression:
             f"'{unit}' does not convert to {expected}" if expected else "this key takes no unit"
         )
     if _is_open_sum(syntax):
-        raise ExpressionError(f"is all of it in {unit}? Then write ({body}) {unit}")
+        raise ExpressionError(f"is all of it in {unit}? Then write ({body.strip()}) {unit}")
     return value * given.in_si
 
 
@@ -120,7 +112,11 @@ def _is_open_sum(node: ast.expr) -> bool:
     return is_sum and node.col_offset == 0
 
 
-def _syntax(text: str) -> ast.expr:
+def _syntax(text: str, expected: str) -> ast.expr:
+    if odd := re.search(r"[^ -~]", text):
+        raise ExpressionError(_character_remedy(odd[0]))
+    if re.search(r"[0-9.)]\s+%\s+[A-Za-z]|//", text):
+        raise ExpressionError("a comment starts with #")
     if "#" in text:
         raise ExpressionError("put a space before the # of a comment")
     try:
@@ -128,17 +124,32 @@ def _syntax(text: str) -> ast.expr:
             warnings.simplefilter("ignore")
             return ast.parse(_LEADING_ZEROS.sub("", text), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-        raise ExpressionError(_syntax_remedy(text)) from error
+        raise ExpressionError(_syntax_remedy(text, expected)) from error
 
 
-def _syntax_remedy(text: str) -> str:
+def _character_remedy(character: str) -> str:
+    if character in "“”„‘’«»":
+        return "use straight quotes, or none"
+    return (
+        f"'{character}' (U+{ord(character):04X}) has no meaning in a number; "
+        "if that is not what you typed, save the file as UTF-8"
+    )
+
+
+def _syntax_remedy(text: str, expected: str) -> str:
     if text.count("(") != text.count(")"):
         return "its brackets do not match; inside [ ] or { }, quote an expression that has a comma"
     if re.search(r"[0-9],[0-9]", text):
         return "use a decimal point, not a comma, and no thousands separator"
-    word = re.search(r"[0-9)]\s*([A-Za-z]+)\W*$", text)
-    if word and word[1] not in (*_NAMES, *UNIT_NAMES):
-        return f"unknown unit '{word[1]}'; {suggestion(word[1], UNIT_NAMES)}"
+    if re.search(r"[0-9][ '][0-9]{3}\b", text):
+        return "use no thousands separator"
+    if follows := re.search(r"(?:[0-9)]\s*|\bpi\s+)(?![eE][+-]?[0-9])([A-Za-z]+)", text):
+        word = follows[1]
+        if word in _NAMES or word in FUNCTIONS:
+            return f"write a * before {word}"
+        if word in UNIT_NAMES:
+            return "give one unit, at the very end"
+        return f"unknown unit '{word}'; {suggestion(word, units_for(expected))}"
     return "expected a number or an expression such as 2*sin(t), then perhaps a unit"
 
 
@@ -149,6 +160,8 @@ def _build(node: ast.expr, depth: int) -> Expression:
         case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
             return constant(number)
         case ast.Name(id=name):
+            if name in UNIT_NAMES and name not in _NAMES:
+                raise ExpressionError("give one unit, at the very end")
             if name not in _NAMES:
                 raise ExpressionError(f"unknown name '{name}'; {suggestion(name, _NAMES)}")
             return _NAMES[name]

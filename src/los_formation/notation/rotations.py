@@ -17,6 +17,7 @@ Expressions = tuple[Expression, ...]
 # Wide enough for values rounded to three digits, and no wider.
 _ROUNDING = 2e-3
 _ANGLES = ("roll", "pitch", "yaw")
+_WITHOUT_ORDER = frozenset(("quaternion", "quat", "q", "w"))
 _FORMS = Section(
     {
         "roll": Key(Signal("rad"), "With pitch and yaw: Rz(yaw) Ry(pitch) Rx(roll).", None),
@@ -35,9 +36,11 @@ class RotationSignal(Field):
     label = "rotation, may use t"
 
     def __call__(self, node: Any) -> Any:
-        if isinstance(node, list):
+        is_bare = isinstance(node, list)
+        if is_bare or (isinstance(node, dict) and not _WITHOUT_ORDER.isdisjoint(node)):
             raise vol.Invalid(
-                "a bare list is ambiguous; write {quaternion_xyzw: [...]} or "
+                f"{'a bare list is ambiguous' if is_bare else 'name the order'}; "
+                "write {quaternion_xyzw: [...]} or "
                 "{quaternion_wxyz: [...]}, or another form such as {roll: 0, pitch: 0, yaw: 0}"
             )
         given = {form: value for form, value in _FORMS(node).items() if value is not None}

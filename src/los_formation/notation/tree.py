@@ -6,12 +6,12 @@ Scalars stay text until the schema reads them, so `1e-3` is a number where one i
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, NamedTuple
 
 from los_formation.errors import InputError
-
-MAX_DEPTH = 32
+from los_formation.notation.limits import MAX_DEPTH, MAX_TEXT, TOO_DEEP, TOO_LONG
+from los_formation.notation.text import printable
 
 KeyPath = Sequence[str | int]
 
@@ -78,17 +78,21 @@ def place_of(root: Map, path: KeyPath) -> Place:
 def located(root: Map, path: KeyPath, problem: str, prefix: KeyPath = ()) -> str:
     """`file:line: key: problem`. `prefix` is the path of `root` in its document."""
     key = ".".join(map(str, (*prefix, *path)))
-    return ": ".join(part for part in (str(place_of(root, path)), key, problem) if part)
+    return printable(": ".join(filter(None, (str(place_of(root, path)), key, problem))))
 
 
 def from_python(value: Any, place: Place, depth: int = 0) -> Any:
     """The tree that writing `value` as YAML and reading it back would give."""
     if depth > MAX_DEPTH:
-        raise InputError(f"{place}: nested more than {MAX_DEPTH} deep")
+        raise InputError(f"{place}: {TOO_DEEP}")
     if hasattr(value, "tolist"):
         value = value.tolist()
-    if value is None or isinstance(value, str):
-        return value
+    if value is None:
+        return None
+    if isinstance(value, str):
+        if len(value) > MAX_TEXT:
+            raise InputError(f"{place}: {TOO_LONG}")
+        return value.encode(errors="replace").decode()  # half of a character cannot be written
     if isinstance(value, bool | int | float):
         return repr(value).lower()
     if isinstance(value, Mapping):
@@ -96,7 +100,7 @@ def from_python(value: Any, place: Place, depth: int = 0) -> Any:
         for key, item in value.items():
             mapping.put(str(key), from_python(item, place, depth + 1), place)
         return mapping
-    if isinstance(value, Iterable):
+    if isinstance(value, Iterable) and not isinstance(value, bytes | Set):  # a set has no order
         items = Seq(place)
         for item in value:
             items.put(from_python(item, place, depth + 1), place)

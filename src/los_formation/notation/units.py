@@ -48,6 +48,8 @@ _FACTOR = re.compile(r"\s*([/*]?)\s*([A-Za-z%]+)(?:\*\*(-?[0-9])|([0-9]))?")
 def parse_unit(text: str) -> Unit | None:
     """None if the text is not a unit. A slash divides by the one factor after it."""
     text = text.replace("^", "**").removeprefix("1").rstrip()
+    if "%" in text[1:] or re.match(r"%\s*[^\s/]", text):  # `12 % kg` is MATLAB's comment
+        return None
     in_si, dimension, position = 1.0, (0, 0, 0, 0), 0
     while position < len(text):
         factor = _FACTOR.match(text, position)
@@ -59,3 +61,10 @@ def parse_unit(text: str) -> Unit | None:
         dimension = tuple(a + power * b for a, b in zip(dimension, unit.dimension, strict=True))  # type: ignore[assignment]
         position = factor.end()
     return Unit(in_si, dimension)
+
+
+def units_for(si_unit: str) -> list[str]:
+    """The names that may stand alone for that unit or, if none does, all of them."""
+    wanted = parse_unit(si_unit)
+    suitable = [name for name, unit in _UNITS.items() if wanted and unit.measures_as(wanted)]
+    return suitable or list(_UNITS)

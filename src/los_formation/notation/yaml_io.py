@@ -1,33 +1,69 @@
 """YAML (and so JSON) to a tree, and back."""
 
+import itertools
+import json
+import re
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 import yaml
 
 from los_formation.errors import InputError
-from los_formation.notation.tree import MAX_DEPTH, Map, Place, Seq
-
-MAX_VALUES = 1_000_000
+from los_formation.notation import limits
+from los_formation.notation.text import printable
+from los_formation.notation.tree import Map, Place, Seq
+from los_formation.notation.yaml_hints import explained
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 _MERGE_KEY = "<<"
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-# Pasted from a document or a web page, these look like the characters that YAML needs.
-_SPACES = str.maketrans(dict.fromkeys("\u00a0\u2007\u2009\u202f", " ") | {"\u200b": None})
+_MOST_DOCUMENTS = 3  # one may have content; a stray --- before or after it makes an empty one
+# Pasted from a document or a web page, these look like a space or like nothing.
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " ")
+    | dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF], "")
+)
+_ESCAPES = {code: f"\\u{code:04x}" for code in _LOOKALIKES}
+_CONTROL_CODE = re.compile(
+    "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]"
+)
+# JSON escapes an emoji as two halves, which YAML does not allow. `\\` is matched to step over it.
+_SURROGATE_PAIR = re.compile(r"\\\\|(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})", re.IGNORECASE)
+_ENDS_IN_A_WHOLE_NUMBER = re.compile(r"(?<![\w.])[0-9]{1,30}$")
 
 
 def parse_yaml(text: str, source: str, *, numbered: bool = True) -> Any:
-    text = text.translate(_SPACES).rstrip("\x1a")
+    text = (text if text.isascii() else text.translate(_LOOKALIKES)).rstrip("\x1a")
+    if text.lstrip().startswith("{"):
+        text = _SURROGATE_PAIR.sub(lambda m: json.loads(f'"{m[1]}"') if m[1] else m[0], text)
     reader = _Reader(source, numbered)
+    if code := _CONTROL_CODE.search(text):
+        place = reader.place(text.count("\n", 0, code.start()))
+        raise InputError(f"{place}: the code U+{ord(code[0]):04X} is not text; remove it")
     try:
+        _require_few_nodes(text, source)
         return reader.document(yaml.parse(text, Loader=_Loader))
     except yaml.MarkedYAMLError as error:
-        raise InputError(_syntax_message(error, text, reader)) from error
-    except yaml.reader.ReaderError as error:
-        raise InputError(f"{source}: not a text file: {error.reason}") from error
+        line, problem = explained(error, text, reader.place)
+        raise InputError(f"{reader.place(line)}: {printable(problem)}") from error
     except UnicodeError as error:
-        raise InputError(f"{source}: not valid Unicode text") from error
+        raise InputError(f"{source}: an escape in it is not valid Unicode") from error
+
+
+def _require_few_nodes(text: str, source: str) -> None:
+    """Counting is several times faster than building, and only a vast file needs it."""
+    if 2 * sum(map(text.count, ",:-?[{")) <= limits.MAX_NODES:  # each brings at most two
+        return
+    kinds, nodes, depth = map(type, iter(_Loader(text).get_event, None)), 0, 0
+    while found := Counter(itertools.islice(kinds, 1000)):
+        opened = found[yaml.SequenceStartEvent] + found[yaml.MappingStartEvent]
+        nodes += opened + found[yaml.ScalarEvent] + found[yaml.AliasEvent]
+        depth += opened - found[yaml.SequenceEndEvent] - found[yaml.MappingEndEvent]
+        if depth > limits.MAX_DEPTH + 1 or found[yaml.DocumentStartEvent] > _MOST_DOCUMENTS:
+            return  # the reader soon refuses it, with the line
+        if nodes > limits.MAX_NODES:
+            raise InputError(f"{source}: {limits.TOO_MANY}")
 
 
 class _Reader:
@@ -36,64 +72,84 @@ class _Reader:
     def __init__(self, source: str, numbered: bool) -> None:
         self._source = source
         self._numbered = numbered
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        self._values = 0
+        self._anchors: dict[str, tuple[Any, limits.Size, int]] = {}  # with the levels below it
+        self._nodes = self._characters = 0
+        self._deepest = 0  # within the node that is being read
 
-    def place(self, mark: Any) -> Place:
-        return Place(self._source, mark.line + 1 if self._numbered and mark else 0)
+    def place(self, line: int) -> Place:
+        """`line` counts from zero."""
+        return Place(self._source, line + 1 if self._numbered else 0)
 
     def _refuse(self, event: Any, problem: str) -> InputError:
-        return InputError(f"{self.place(event.start_mark)}: {problem}")
+        return InputError(f"{self.place(event.start_mark.line)}: {printable(problem)}")
 
     def document(self, events: Iterator[Any]) -> Any:
         root = None
-        for event in events:
-            if isinstance(event, yaml.DocumentStartEvent):
-                node = self._node(next(events), events, 0)
-                if root is not None and node is not None:
-                    raise self._refuse(event, "a second document; keep one scenario to a file")
-                root = node if root is None else root
+        starts = (event for event in events if isinstance(event, yaml.DocumentStartEvent))
+        for count, start in enumerate(starts, 1):
+            node = self._node(next(events), events, 0)
+            if (root is not None and node is not None) or count > _MOST_DOCUMENTS:
+                raise self._refuse(start, "a second document; keep one to a file")
+            root = node if root is None else root
         return root
 
     def _node(self, event: Any, events: Iterator[Any], depth: int) -> Any:
-        if depth > MAX_DEPTH:
-            raise self._refuse(event, f"nested more than {MAX_DEPTH} deep")
-        before = self._values
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 raise self._refuse(event, f"*{event.anchor} has no &{event.anchor} before it")
-            node, size = self._anchors[event.anchor]
-            self._count(event, size)
+            node, size, levels = self._anchors[event.anchor]
+            self._count(event, *size, depth + levels)
             return node
-        self._count(event, 1)
+        if not event.anchor:
+            return self._content(event, events, depth)
+        nodes, characters, deepest = self._nodes, self._characters, self._deepest
+        self._deepest = depth
+        node = self._content(event, events, depth)
+        size = limits.Size(self._nodes - nodes, self._characters - characters)
+        self._anchors[event.anchor] = node, size, self._deepest - depth
+        self._deepest = max(self._deepest, deepest)
+        return node
+
+    def _content(self, event: Any, events: Iterator[Any], depth: int) -> Any:
         if event.tag not in (None, "!") and not event.tag.endswith((":str", ":float", ":int")):
             raise self._refuse(event, f"the tag {event.tag} has no meaning here; remove it")
         if isinstance(event, yaml.ScalarEvent):
-            node = None if not event.style and event.value in _NULLS else event.value
-        elif isinstance(event, yaml.SequenceStartEvent):
-            node = self._sequence(event, events, depth + 1)
-        else:
-            node = self._mapping(event, events, depth + 1)
-        if event.anchor:
-            self._anchors[event.anchor] = (node, self._values - before)
-        return node
+            text = self._text(event, depth)
+            return None if text in _NULLS and not (event.style or event.tag) else text
+        self._count(event, 1, 0, depth)
+        if isinstance(event, yaml.SequenceStartEvent):
+            return self._sequence(event, events, depth + 1)
+        return self._mapping(event, events, depth + 1)
 
-    def _count(self, event: Any, values: int) -> None:
-        self._values += values
-        if self._values > MAX_VALUES:
-            raise self._refuse(event, f"more than {MAX_VALUES:,} values, with aliases expanded")
+    def _text(self, event: Any, depth: int) -> str:
+        text: str = event.value
+        if len(text) > limits.MAX_TEXT:
+            raise self._refuse(event, limits.TOO_LONG)
+        self._count(event, 1, len(text), depth)
+        return text
+
+    def _count(self, event: Any, nodes: int, characters: int, depth: int) -> None:
+        self._nodes += nodes
+        self._characters += characters
+        if self._nodes > limits.MAX_NODES or self._characters > limits.MAX_CHARACTERS:
+            excess = limits.Size(self._nodes, self._characters).excess
+            raise self._refuse(event, f"{excess}, with aliases expanded")
+        if depth > self._deepest:
+            self._deepest = depth
+            if depth > limits.MAX_DEPTH:
+                raise self._refuse(event, limits.TOO_DEEP)
 
     def _sequence(self, start: Any, events: Iterator[Any], depth: int) -> Seq:
-        items = Seq(self.place(start.start_mark))
+        items = Seq(self.place(start.start_mark.line))
         previous, joined, spaced = None, "", False
         for event in events:
             if isinstance(event, yaml.SequenceEndEvent):
                 break
-            items.put(self._node(event, events, depth), self.place(event.start_mark))
+            items.put(self._node(event, events, depth), self.place(event.start_mark.line))
             if isinstance(event, yaml.ScalarEvent) and isinstance(previous, yaml.ScalarEvent):
                 if event.start_mark.index - previous.end_mark.index > 1:  # type: ignore[union-attr]
                     spaced = True
-                elif previous.value.lstrip("+-").isdigit() and event.value[:1].isdigit():
+                elif _may_be_one_number(previous, event):
                     joined = f"{previous.value},{event.value}"
             previous = event
         if joined and spaced:
@@ -104,17 +160,18 @@ class _Reader:
         return items
 
     def _mapping(self, start: Any, events: Iterator[Any], depth: int) -> Map:
-        mapping = Map(self.place(start.start_mark))
+        mapping = Map(self.place(start.start_mark.line))
         for event in events:
             if isinstance(event, yaml.MappingEndEvent):
                 break
+            place = self.place(event.start_mark.line)
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._refuse(event, "a key must be plain text")
-            if event.value in mapping:
-                first = mapping.places[event.value]
-                raise self._refuse(event, f"'{event.value}' is given twice; first at {first}")
+            key = self._text(event, depth)
+            if key in mapping:
+                raise self._refuse(event, f"'{key}' is given twice; first at {mapping.places[key]}")
             value = self._node(next(events), events, depth)
-            mapping.put(event.value, value, self.place(event.start_mark))
+            mapping.put(key, value, place)
         if _MERGE_KEY not in mapping:
             return mapping
         merged = mapping[_MERGE_KEY]
@@ -124,18 +181,11 @@ class _Reader:
         return Map(mapping.place).overlaid(*reversed(bases), mapping.without(_MERGE_KEY))
 
 
-def _syntax_message(error: yaml.MarkedYAMLError, text: str, reader: _Reader) -> str:
-    mark = error.problem_mark
-    lines = text.splitlines()
-    line = lines[mark.line] if mark and mark.line < len(lines) else ""
-    if "\t" in line[: len(line) - len(line.lstrip())]:
-        return f"{reader.place(mark)}: a tab in the indentation; YAML needs spaces"
-    if line.lstrip().startswith("```"):
-        return f"{reader.place(mark)}: a Markdown fence; remove the lines of backticks"
-    problem = error.problem
-    if error.context and error.context_mark:
-        problem = f"{problem}, {error.context} that starts at {reader.place(error.context_mark)}"
-    return f"{reader.place(mark)}: not valid YAML: {problem}"
+def _may_be_one_number(first: Any, second: Any) -> bool:
+    """Of two items that have only a comma between them."""
+    if first.style or second.style or not second.value[:1].isdigit():
+        return False
+    return _ENDS_IN_A_WHOLE_NUMBER.search(first.value[-32:]) is not None
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
@@ -149,9 +199,14 @@ class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[mi
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
+    def represent_text(self, text: str) -> Any:
+        needs_escapes = not text.isascii() and text.translate(_LOOKALIKES) != text
+        return self.represent_scalar(self.DEFAULT_SCALAR_TAG, text, '"' if needs_escapes else None)
 
-_Dumper.add_representer(Map, lambda dumper, mapping: dumper.represent_dict(mapping))
-_Dumper.add_representer(Seq, lambda dumper, items: dumper.represent_list(items))
+
+_Dumper.add_representer(str, _Dumper.represent_text)
+_Dumper.add_representer(Map, _Dumper.represent_dict)
+_Dumper.add_representer(Seq, _Dumper.represent_list)
 
 
 def dump_yaml(tree: Any) -> str:
@@ -163,4 +218,4 @@ def dump_yaml(tree: Any) -> str:
         default_flow_style=None,
         width=100,
     )
-    return text
+    return text if text.isascii() else text.translate(_ESCAPES)

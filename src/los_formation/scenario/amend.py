@@ -5,7 +5,7 @@ from los_formation.geometry.quaternion import Quat, conjugate
 from los_formation.notation.tree import Place, Seq, from_python
 from los_formation.scenario.build import build_scenario
 from los_formation.scenario.model import Scenario
-from los_formation.scenario.overrides import Override, apply_override
+from los_formation.scenario.overrides import Override, apply_overrides
 
 
 def with_attitude_change(
@@ -26,5 +26,6 @@ def with_attitude_change(
     )
     changes.insert(position, change)
     changes.places.insert(position, place)
-    tree = apply_override(scenario.tree, Override(f"edges.{edge.index}.changes", changes, place))
+    override = Override(f"edges.{edge.index}.changes", changes, place)
+    tree = apply_overrides(scenario.tree, [override])
     return build_scenario(tree, scenario.name, [craft.law for craft in scenario.craft.values()])

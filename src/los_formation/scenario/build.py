@@ -5,16 +5,17 @@ from typing import Any
 
 import voluptuous as vol
 
-from los_formation.errors import InputError
 from los_formation.laws.interface import Law
-from los_formation.notation.fields import read, read_entry, refusal
-from los_formation.notation.tree import Map, located
+from los_formation.notation.documents import require_format
+from los_formation.notation.fields import read, read_entry, refusal, under
+from los_formation.notation.limits import size_of
+from los_formation.notation.tree import Map
 from los_formation.numeric.vectors import UNLIMITED, Mat3, Vec3
 from los_formation.physics.orbit import Elements
 from los_formation.physics.rigid_body import State
 from los_formation.scenario import schema
 from los_formation.scenario.auto_third import choose_thirds
-from los_formation.scenario.commands import read_command, under
+from los_formation.scenario.commands import read_command
 from los_formation.scenario.consistency import check_consistency, check_orbit
 from los_formation.scenario.control import ControlReader
 from los_formation.scenario.graph import assign_roles, connect
@@ -23,18 +24,14 @@ from los_formation.scenario.placement import start_of
 from los_formation.scenario.timing import read_timing
 
 MAX_CRAFT = 20_000
+_FEW_COPIES = 10_000  # keys and values; defaults that add fewer are not worth measuring for
 
 
 def build_scenario(tree: Map, default_name: str, plugins: Sequence[Law]) -> Scenario:
-    version = tree.get("format")
-    if isinstance(version, str) and version.isdigit() and version.lstrip("0") != str(schema.FORMAT):
-        problem = f"this version reads format {schema.FORMAT}; a newer one may read {version}"
-        raise InputError(located(tree, ["format"], problem))
+    require_format(tree, schema.FORMAT)
     values = read(schema.SCENARIO, tree)
     name = values["name"] or default_name
     try:
-        if values["format"] != schema.FORMAT:
-            raise vol.Invalid(f"must be {schema.FORMAT}", ["format"])
         defaults = read(schema.CRAFT, values["defaults"], ["defaults"])
         tree = _written_out(tree, values, name)
         scenario = _model(tree, values, defaults, plugins)
@@ -65,6 +62,11 @@ def _written_out(tree: Map, values: Values, name: str) -> Map:
         written.put(first, None, tree.place)
     written = written.overlaid(tree.without("defaults", "campaign"))
     written.update(name=name, seed=str(values["seed"]), craft=fleet)
+    # A run folder's scenario.yaml has the defaults written out, and must be readable again.
+    defaults = size_of(values["defaults"])
+    is_large = len(fleet) * (defaults.nodes + defaults.characters // 16) > _FEW_COPIES
+    if is_large and (excess := size_of(written).excess):
+        raise vol.Invalid(f"{excess}, with these written out for every craft", ["defaults"])
     return written
 
 

@@ -1,28 +1,19 @@
 """Turns the command keys of a craft or an edge into expressions."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import voluptuous as vol
 
 from los_formation.geometry.quaternion import IDENTITY
 from los_formation.notation import expression as ex
 from los_formation.notation.expression import Expression
+from los_formation.notation.fields import under
 from los_formation.physics.orbit import Elements
 from los_formation.scenario.model import CommandSpec, Values
 from los_formation.scenario.placement import path_of
 
+Attitude = tuple[Expression, ...]  # x y z w
 LEVEL = tuple(map(ex.constant, IDENTITY))
-
-
-@contextmanager
-def under(*keys: str | int) -> Iterator[None]:
-    """A fault found inside belongs to this key."""
-    try:
-        yield
-    except vol.Invalid as error:
-        error.prepend(list(keys))
-        raise
 
 
 def read_command(values: Values, orbit: Elements | None) -> CommandSpec:
@@ -37,11 +28,8 @@ def read_command(values: Values, orbit: Elements | None) -> CommandSpec:
                 "with a commanded rate, the attitude is only the start, and may not change",
                 ["changes" if changes else "attitude"],
             )
-    for index, change in enumerate(changes):
-        with under("changes", index):
-            if index and change["at"] < changes[index - 1]["at"]:
-                raise vol.Invalid("list the changes in order of time", ["at"])
-            attitude = _blended(attitude, change["attitude"], change["at"], change["over"])
+    if changes:
+        attitude = _changed(attitude, changes)
     with under("position"):
         position = values["position"] and path_of(values["position"], orbit)
     return CommandSpec(
@@ -49,15 +37,33 @@ def read_command(values: Values, orbit: Elements | None) -> CommandSpec:
     )
 
 
-def _blended(
-    old: tuple[Expression, ...], new: tuple[Expression, ...], start: float, duration: float
-) -> tuple[Expression, ...]:
-    """Exactly `old` until the start, then `new`, with no jump in rate or acceleration."""
+def _changed(attitude: Attitude, changes: Sequence[Values]) -> Attitude:
+    goal, reached_at, last_start = attitude, 0.0, 0.0
+    for index, change in enumerate(changes):
+        start, new = change["at"], change["attitude"]
+        with under("changes", index):
+            if start < last_start:
+                raise vol.Invalid("list the changes in order of time", ["at"])
+            # A goal that has been reached is the command, and is much less to evaluate.
+            short_way = _sign_between(goal if start >= reached_at else attitude, new, start)
+        attitude = _blended(attitude, new, short_way, start, change["over"])
+        goal = tuple(part * short_way for part in new)
+        reached_at, last_start = start + change["over"], start
+    return attitude
+
+
+def _sign_between(old: Attitude, new: Attitude, time: float) -> float:
     try:
-        agreement = sum(a.at(start) * b.at(start) for a, b in zip(old, new, strict=True))
+        agreement = sum(a.at(time) * b.at(time) for a, b in zip(old, new, strict=True))
     except (ArithmeticError, ValueError) as error:
-        raise vol.Invalid(f"the command has no value at t = {start:g} s") from error
-    short_way = 1.0 if agreement >= 0 else -1.0
+        raise vol.Invalid(f"the command has no value at t = {time:g} s") from error
+    return 1.0 if agreement >= 0 else -1.0
+
+
+def _blended(
+    old: Attitude, new: Attitude, short_way: float, start: float, duration: float
+) -> Attitude:
+    """Exactly `old` until the start, then `new`, with no jump in rate or acceleration."""
     elapsed = ex.T - start
     x = ex.select(
         elapsed - duration, ex.constant(1), ex.select(elapsed, elapsed, LEVEL[0]) / duration

@@ -2,9 +2,9 @@
 
 import voluptuous as vol
 
+from los_formation.notation.fields import under
 from los_formation.numeric.vectors import clip_axes, norm
 from los_formation.physics.orbit import EARTH_MU, EARTH_RADIUS, Elements, origin_of
-from los_formation.scenario.commands import under
 from los_formation.scenario.graph import require_craft
 from los_formation.scenario.model import CraftSpec, Scenario, Values
 from los_formation.scenario.timing import multiple

@@ -8,8 +8,8 @@ import voluptuous as vol
 from los_formation.errors import suggestion
 from los_formation.laws.interface import Role
 from los_formation.laws.shared import listed
+from los_formation.notation.fields import under
 from los_formation.physics import signals
-from los_formation.scenario.commands import under
 from los_formation.scenario.model import CraftSpec, EdgeSpec, End
 from los_formation.scenario.schema import Reference, fixed_reference
 
@@ -51,7 +51,11 @@ def _require_ends(edge: EdgeSpec, fleet: Fleet) -> None:
     if edge.craft == edge.relative_to:
         raise vol.Invalid("an edge needs two different craft", ["edges", edge.index])
     if edge.third and edge.third.kind == "craft":
-        require_craft(edge.third.name, fleet, "edges", edge.index, "third")
+        if edge.third.name not in fleet:
+            remedy = suggestion(edge.third.name, ["earth", "auto", *fleet])
+            raise vol.Invalid(
+                f"no craft is named '{edge.third.name}'; {remedy}", ["edges", edge.index, "third"]
+            )
         if edge.third.name in (edge.craft, edge.relative_to):
             raise vol.Invalid(
                 "must be off the edge: another craft, earth, a star or a beacon",

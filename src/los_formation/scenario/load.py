@@ -5,39 +5,36 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from los_formation.errors import InputError, suggestion
 from los_formation.laws.plugins import Plugin, load_plugins
-from los_formation.locations import data_path
-from los_formation.notation.text import read_text
+from los_formation.notation.documents import (
+    find_document,
+    is_readable_as_file,
+    parse_document,
+    shipped_documents,
+    user_path,
+)
+from los_formation.notation.limits import MAX_FILE_BYTES as MAX_FILE_BYTES
+from los_formation.notation.text import printable, read_text
 from los_formation.notation.tree import Map, Place, from_python
-from los_formation.notation.yaml_io import parse_yaml
 from los_formation.scenario.build import build_scenario
 from los_formation.scenario.model import Scenario
 from los_formation.scenario.overrides import apply_overrides, parse_overrides
-
-MAX_FILE_BYTES = 16 * 2**20
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 Overrides = Mapping[str, Any] | Iterable[str]
 
 
 def shipped_scenarios() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(data_path("config").glob("*.yaml"))}
+    return shipped_documents("config")
 
 
 def find_scenario(name: str | os.PathLike[str]) -> Path:
-    """A file or a run folder at that path, or else the shipped scenario of that name."""
-    text = os.fspath(name)
-    path, shipped = Path(os.path.expanduser(text)), shipped_scenarios()  # noqa: PTH111
-    if os.path.exists(path) and not os.path.isdir(path):  # noqa: PTH110, PTH112
-        return path
-    if text in shipped:
-        return shipped[text]
-    if os.path.exists(path / "scenario.yaml"):  # noqa: PTH110
-        return path / "scenario.yaml"
-    raise InputError(
-        f"{text}: no such file, and no shipped scenario of that name; {suggestion(text, shipped)}"
-    )
+    """A file at that path, the shipped scenario of that name, or else a run folder's."""
+    text, shipped = os.fspath(name), shipped_scenarios()
+    of_a_run = user_path(text) / "scenario.yaml"
+    if text and text not in shipped and is_readable_as_file(of_a_run):
+        return of_a_run
+    return find_document(text, shipped, "scenario")
 
 
 def read_tree(source: Source) -> tuple[Map, str]:
@@ -45,12 +42,9 @@ def read_tree(source: Source) -> tuple[Map, str]:
     if isinstance(source, Mapping):
         return from_python(source, Place("scenario")), "scenario"
     path = find_scenario(source)
-    tree = parse_yaml(read_text(path, MAX_FILE_BYTES), str(path))
-    if not isinstance(tree, Map):
-        raise InputError(
-            f"{path}: not a scenario; expected keys such as format, duration and craft"
-        )
-    return tree, path.stem.encode(errors="replace").decode()
+    text = read_text(path, MAX_FILE_BYTES)
+    tree = parse_document(text, path, "scenario", "format, duration and craft")
+    return tree, printable(path.stem).strip() or "scenario"
 
 
 def read_overridden(source: Source, overrides: Overrides) -> tuple[Map, str]:

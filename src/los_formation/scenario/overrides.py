@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from los_formation.errors import InputError, suggestion
-from los_formation.notation.tree import MAX_DEPTH, Map, Place, Seq, from_python
+from los_formation.notation.limits import MAX_DEPTH
+from los_formation.notation.text import printable
+from los_formation.notation.tree import Map, Place, Seq, from_python
 from los_formation.notation.yaml_io import parse_yaml
 
 # By id: the nodes that were already copied for one new tree, and so may be changed in place.
@@ -26,14 +28,11 @@ def parse_overrides(overrides: Mapping[str, Any] | Iterable[str]) -> list[Overri
     for text in [overrides] if isinstance(overrides, str) else overrides:
         path, equals, value = text.partition("=")
         if not equals or not path.strip():
-            raise InputError(f"--set {text}: expected KEY.PATH=VALUE, such as duration=5")
-        tree = parse_yaml(value, f"--set {path}", numbered=False)
+            problem = "expected KEY.PATH=VALUE, such as duration=5"
+            raise InputError(printable(f"--set {text}: {problem}"))
+        tree = parse_yaml(value, printable(f"--set {path}"), numbered=False)
         parsed.append(Override(path.strip(), tree, Place("--set")))
     return parsed
-
-
-def apply_override(root: Map, override: Override) -> Map:
-    return apply_overrides(root, [override])
 
 
 def apply_overrides(root: Map, overrides: Iterable[Override]) -> Map:
@@ -41,8 +40,8 @@ def apply_overrides(root: Map, overrides: Iterable[Override]) -> Map:
     copies: Copies = {}
     for override in overrides:
         keys = override.path.split(".")
-        if len(keys) > MAX_DEPTH or "" in keys:
-            raise InputError(f"{override.place}: '{override.path}' is not a path of keys")
+        if len(keys) > MAX_DEPTH or "" in keys or not override.path.isprintable():
+            raise _refusal(override, "not a path of keys")
         if keys[0] == "craft" and len(keys) > 2:
             root = _prepare_craft(root, keys, override, copies)
         root = _replaced(root, keys, override, copies)
@@ -90,4 +89,4 @@ def _replaced(node: Any, keys: list[str], override: Override, copies: Copies) ->
 
 
 def _refusal(override: Override, problem: str) -> InputError:
-    return InputError(f"{override.place}: {override.path}: {problem}")
+    return InputError(printable(f"{override.place}: {override.path}: {problem}"))

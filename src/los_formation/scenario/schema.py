@@ -73,7 +73,8 @@ class _Third(Field):
 
     def __call__(self, node: Any) -> Reference:
         if isinstance(node, str):
-            return Reference(node if node in ("earth", "auto") else "craft", node)
+            name = node.strip()
+            return Reference(name if name in ("earth", "auto") else "craft", name)
         given = [entry for entry in self._fixed(node).items() if entry[1] is not None]
         if len(given) != 1:
             raise vol.Invalid("give either star or beacon")
@@ -92,7 +93,7 @@ class _ControlPeriod(Number):
         self.label = f"s, or `{CONTINUOUS}`"
 
     def __call__(self, node: Any) -> float:
-        return 0.0 if str(node).lower() == CONTINUOUS else super().__call__(node)
+        return 0.0 if str(node).strip().lower() == CONTINUOUS else super().__call__(node)
 
 
 ORBIT = Section(

@@ -7,11 +7,10 @@ from typing import Any, Literal, NamedTuple
 import voluptuous as vol
 
 from los_formation.laws.interface import Law
-from los_formation.notation.fields import Number, read_entry, refusal
+from los_formation.notation.fields import Number, read_entry, refusal, under
 from los_formation.notation.rotations import RotationSignal
 from los_formation.notation.tree import Map
 from los_formation.scenario.campaign_schema import CAMPAIGN, DISPERSION
-from los_formation.scenario.commands import under
 from los_formation.scenario.key_paths import Entry, KeyFinder, Keys
 from los_formation.scenario.model import Scenario, Values
 from los_formation.scenario.overrides import Override, apply_overrides

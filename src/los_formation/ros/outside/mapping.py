@@ -6,11 +6,16 @@ from pathlib import Path
 
 from los_formation.errors import InputError, suggestion
 from los_formation.gazebo.world import require_gazebo_can_fly
-from los_formation.locations import data_path
+from los_formation.notation.documents import (
+    find_document,
+    parse_document,
+    require_format,
+    shipped_documents,
+)
 from los_formation.notation.fields import read
+from los_formation.notation.limits import MAX_FILE_BYTES
 from los_formation.notation.text import read_text
 from los_formation.notation.tree import Map, located
-from los_formation.notation.yaml_io import parse_yaml
 from los_formation.numeric.vectors import UNLIMITED, Vec3, is_finite
 from los_formation.ros.outside.mapping_schema import FORMAT, MAPPING, NAME, ROBOT
 from los_formation.scenario.model import CraftSpec, Scenario, Values
@@ -18,7 +23,6 @@ from los_formation.wire.topics import topic
 
 MAPPING_FILE = "outside_plant.yaml"  # the run folder's copy, which the nodes read
 SAMPLED_SENSORS = "sampled_sensors"  # takes the place of `sensors` where a user's node has that
-_MAX_FILE_BYTES = 2**20
 _GRAPH_TOPICS = ("wrench", "sensors", SAMPLED_SENSORS, "los", "observation", "command", "decision")
 _SIMULATED_ONLY = ("actuators", "disturbance_torque", "random_torque", "pendulum")
 
@@ -51,28 +55,12 @@ class PlantMapping:
     robots: dict[str, Robot]
 
 
-def find_mapping(name: str) -> Path:
-    """A file at that path, or else the shipped mapping of that name."""
-    shipped = {path.stem: path for path in sorted(data_path("config/plants").glob("*.yaml"))}
-    if Path(name).expanduser().is_file():
-        return Path(name).expanduser()
-    if name not in shipped:
-        raise InputError(
-            f"{name}: no such file, and no shipped plant mapping of that name; "
-            + suggestion(name, shipped)
-        )
-    return shipped[name]
-
-
 def read_mapping(name: str | Path, scenario: Scenario) -> PlantMapping:
-    path = find_mapping(str(name))
-    text = read_text(path, _MAX_FILE_BYTES)
-    tree = parse_yaml(text, str(path))
-    if not isinstance(tree, Map):
-        raise InputError(f"{path}: not a plant mapping; expected keys such as format and defaults")
+    path = find_document(str(name), shipped_documents("config/plants"), "plant mapping")
+    text = read_text(path, MAX_FILE_BYTES)
+    tree = parse_document(text, path, "plant mapping", "format and defaults")
+    require_format(tree, FORMAT)
     values = read(MAPPING, tree)
-    if values["format"] != FORMAT:
-        raise InputError(located(tree, ["format"], f"this version reads only format {FORMAT}"))
     for craft in values["craft"]:
         if craft not in scenario.craft:
             problem = f"the scenario has no such craft; {suggestion(craft, scenario.craft)}"
