@@ -206,13 +206,17 @@ def test_a_disk_that_fills_fails_the_run_and_keeps_whole_rows(tmp_path, short_ru
     ("name", "damage", "message"),
     [
         ("states.csv", lambda text: text[: text.index("0.1,sc1")], "rows are missing"),
-        ("states.csv", lambda text: text.replace(",", ";"), "states.csv:1: expected a header"),
+        ("states.csv", lambda text: text.replace(",", "|"), "states.csv:1: expected a header"),
         (
             "states.csv",
             lambda text: text.replace("0.02,sc1", "0.02,sc9"),
             "states.csv:4: expected a row",
         ),
-        ("edges.csv", lambda text: text.replace("0.04,", "x,"), "edges.csv:4: could not convert"),
+        (
+            "edges.csv",
+            lambda text: text.replace("0.04,", "x,"),
+            "edges.csv:4: t: expected a number",
+        ),
         (
             "summary.json",
             lambda text: text.replace('"format": 1', '"format": 2'),

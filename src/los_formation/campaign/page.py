@@ -1,16 +1,13 @@
 """A campaign's report: one offline page, in the style of a run's."""
 
-import base64
 import shlex
 import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
-from los_formation import report
 from los_formation._version import __version__
 from los_formation.campaign import statistics, wording
 from los_formation.campaign.folder import read_errors
@@ -20,35 +17,31 @@ from los_formation.campaign.table import Table
 from los_formation.campaign.trial import FIGURES, error_times
 from los_formation.report.charts import Chart, Line
 from los_formation.report.colours import INK, LINES, MUTED
-from los_formation.report.page import plotly_script
 from los_formation.report.script_data import plot_data
+from los_formation.report.template import (
+    PLOT_POINTS,
+    SCENARIO_CHARACTERS,
+    page_template,
+    plotly_script,
+    still_of,
+)
 from los_formation.report.wording import DEGREES, legible
 
-_SHARED_ASSETS = Path(report.__file__).with_name("assets")
 _ENVELOPE_RUNS = 100_000  # bounds the memory that the page takes to make
 _WORST_RUNS, _MOST_INPUTS, _MOST_GRID_POINTS = 10, 20, 500
-_PLOT_POINTS, _SCENARIO_CHARACTERS = 60_000, 400_000
 
 
 def render_page(
     folder: Path, plan: Plan, table: Table, outcome: Mapping[str, Any], asked: int
 ) -> str:
     """The table must have a run. `asked` is the number of runs that was asked for."""
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"legible": legible, "percent": wording.percent}
     ranks = statistics.ranks_of(table, plan)
     worst = np.argsort(-ranks, kind="stable")[:_WORST_RUNS].tolist()
     charts, plotly = list(_envelopes(folder, plan, len(table), worst[0])), plotly_script()
     limits = plan.variations.limits
     histograms = {name: histogram_of(table, name, limits.get(name)) for name in FIGURES}
     shown = [name for name in FIGURES if histograms[name] or name in limits]
-    return environment.get_template("page.html.jinja").render(
+    return page_template(Path(__file__).parent, percent=wording.percent).render(
         plan=plan,
         outcome=outcome,
         asked=asked,
@@ -60,20 +53,16 @@ def render_page(
         charts=charts,
         envelope_runs=min(len(table), _ENVELOPE_RUNS),
         plotly=plotly if charts else None,
-        pictures={} if plotly else {chart.key: _picture(chart) for chart in charts},
-        data={"plots": {c.key: plot_data([c], _PLOT_POINTS) for c in charts if plotly}},
+        pictures={} if plotly else {chart.key: still_of(chart) for chart in charts},
+        data={"plots": {c.key: plot_data([c], PLOT_POINTS) for c in charts if plotly}},
         histograms=[histogram for histogram in histograms.values() if histogram],
         influences=statistics.influences(table, plan, ranks)[:_MOST_INPUTS],
         ranking=statistics.ranking_figures(plan),
         grid=list(_grid_rows(plan, table)),
         worst_headings=[wording.FIGURE_NAMES[name][0] for name in shown],
         worst=[_worst_row(table, run, shown) for run in worst],
-        quoted_folder=shlex.quote(legible(folder, 4096)),
-        scenario=legible(plan_text(plan), _SCENARIO_CHARACTERS),
-        assets={
-            name: (_SHARED_ASSETS / name).read_text(encoding="utf-8")
-            for name in ("report.css", "arrays.js", "plots.js")
-        },
+        quoted_folder=_as_argument(folder),
+        scenario=legible(plan_text(plan), SCENARIO_CHARACTERS),
     )
 
 
@@ -102,10 +91,10 @@ def _envelopes(folder: Path, plan: Plan, runs: int, worst: int) -> Iterator[Char
         yield Chart(key, title, "", unit, lines, True, plan.nominal.values[limit] * scale)
 
 
-def _picture(chart: Chart) -> str:
-    from los_formation.report.figures import chart_picture
-
-    return base64.b64encode(chart_picture(chart)).decode("ascii")
+def _as_argument(folder: Path) -> str:
+    """For a shell, and never taken for an option."""
+    text = legible(folder, 4096)
+    return shlex.quote(f"./{text}" if text.startswith("-") else text)
 
 
 def _grid_rows(plan: Plan, table: Table) -> Iterator[list[str]]:

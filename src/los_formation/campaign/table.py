@@ -1,9 +1,8 @@
 """runs.csv: a line for each run, in order."""
 
 import csv
-import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,31 +12,18 @@ from numpy.typing import NDArray
 from los_formation.campaign.plan import Case, Plan
 from los_formation.campaign.trial import FIGURES, Trial
 from los_formation.errors import InputError
-from los_formation.report.wording import legible
+from los_formation.results.sheet import line_of as line_of
 
 NUMBER_COLUMNS = (*FIGURES, "end_time")
 _TEXT_COLUMNS = ("status", "missed", "message")
-_FORMULA_STARTS = ("=", "+", "-", "@")
-_LONGEST_TEXT = 2000  # characters
+_STATUSES = ("completed", "failed", "refused")
+# Rows are appended to it, and a spreadsheet rounds what it saves, so it must stay as written.
+_REMEDY = "if it was sorted or saved from a spreadsheet, restore it, or delete it to fly again"
 
 
 def columns_of(plan: Plan) -> list[str]:
     outcome = ("run", "seed", "status", "passed", "missed", *NUMBER_COLUMNS)
     return [*outcome, *plan.input_columns, "message"]
-
-
-def line_of(cells: Iterable[float | str | None]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(
-        [_as_text(cell) if isinstance(cell, str) else cell for cell in cells]
-    )
-    return text.getvalue()
-
-
-def _as_text(cell: str) -> str:
-    """On one line, and never a spreadsheet's formula."""
-    text = legible(" ".join(cell.split()), _LONGEST_TEXT)
-    return "'" + text if text.startswith(_FORMULA_STARTS) else text
 
 
 def run_line(run: int, case: Case, trial: Trial) -> str:
@@ -69,21 +55,27 @@ def read_table(path: Path, plan: Plan, runs: int) -> Table:
     places = {name: index for index, name in enumerate(columns)}
     texts: dict[str, list[str]] = {name: [] for name in _TEXT_COLUMNS}
     rows = []
-    with path.open(encoding="utf-8", errors="replace", newline="") as file:
+    try:
+        file = path.open(encoding="utf-8-sig", errors="replace", newline="\n")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    with file:
         reader = csv.reader(file)
         try:
-            if next(reader, None) != columns:
+            if next(reader, None) != next(csv.reader([line_of(columns)])):
                 raise ValueError("this is not the header that the campaign wrote")
             for run, cells in zip(range(runs), reader, strict=False):
                 if len(cells) != len(columns) or cells[0] != str(run):
                     raise ValueError(f"expected the {len(columns)} values of run {run}")
+                status, passed = cells[places["status"]], cells[places["passed"]]
+                if status not in _STATUSES or passed not in ("0", "1"):
+                    raise ValueError(f"expected a status of {' or '.join(_STATUSES)}, then 1 or 0")
                 rows.append(_numbers([cells[places[name]] for name in names]))
                 for name, column in texts.items():
                     column.append(cells[places[name]])
         except (ValueError, csv.Error) as error:
-            raise InputError(
-                f"{path}:{reader.line_num}: {error}; was it sorted, or saved from a spreadsheet?"
-            ) from error
+            problem = error if isinstance(error, ValueError) else "not a line as it was written"
+            raise InputError(f"{path}:{reader.line_num}: {problem}; {_REMEDY}") from error
     numbers = np.array(rows).reshape(-1, len(names))
     return Table(dict(zip(names, numbers.T, strict=True)), texts)
 

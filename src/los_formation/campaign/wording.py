@@ -1,5 +1,6 @@
 """A campaign in words, for the terminal and the report alike."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -24,7 +25,7 @@ DEFAULT_NOTE = (
 
 def figure_text(name: str, value: float) -> str:
     _, unit, scale = FIGURE_NAMES[name]
-    return amount(None if value != value else value * scale, unit)
+    return amount(None if math.isnan(value) else value * scale, unit)
 
 
 def percent(share: float) -> str:

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from los_formation.scene.scales import error_colour
+
 # Okabe and Ito's palette, which survives colour blindness, and three more.
 LINES = (
     *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"),
@@ -11,18 +13,13 @@ LINES = (
 INK, MUTED = "#1c2430", "#7b8594"
 BODY_AXES = ("#e5484d", "#30a46c", "#3e7bfa")  # x, y, z, as in RViz
 
-_SETTLED, _BETWEEN, _FAR = (26, 178, 140), (245, 184, 46), (232, 62, 62)
 _FAR_ANGLE = np.pi / 2  # rad
 _SHADES = 32
 # From settled to far off, and last the colour of an error that does not exist.
 ERROR_SCALE = (
     *(
-        "#"
-        + "".join(
-            f"{round(np.interp(level, (0, 0.5, 1), stops)):02x}"
-            for stops in zip(_SETTLED, _BETWEEN, _FAR, strict=True)
-        )
-        for level in np.linspace(0, 1, _SHADES)
+        "#" + "".join(f"{round(255 * part):02x}" for part in error_colour(level))
+        for level in np.linspace(0, 1, _SHADES).tolist()
     ),
     MUTED,
 )

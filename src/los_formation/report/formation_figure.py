@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from los_formation.geometry.forms import from_quaternion
 from los_formation.report.colours import BODY_AXES, ERROR_SCALE, INK, MUTED, far_angle
-from los_formation.report.stage import Stage, camera_axes, spread_rows, stage_of
+from los_formation.report.footage import Footage, camera_axes, footage_of, spread_rows
 from los_formation.report.subject import Subject
 from los_formation.report.wording import angle, instant, legible, length
 from los_formation.results.run import Array
@@ -25,24 +25,24 @@ _EDGE_PIECES = 12  # so that an edge can pass behind one craft and before anothe
 
 
 def formation_figure(subject: Subject, row: int) -> Figure:
-    stage = stage_of(subject, spread_rows(row, _TRAIL_FRAMES))
-    camera = camera_axes(stage.azimuth, stage.elevation)
+    footage = footage_of(subject, spread_rows(row, _TRAIL_FRAMES))
+    camera = camera_axes(footage.azimuth, footage.elevation)
     figure = Figure(figsize=(7.2, 5.4))
     axes = figure.add_axes((0, 0.1, 1, 0.84), aspect="equal")
     axes.set_axis_off()
-    _draw_surroundings(axes, stage, camera)
-    _draw_formation(axes, stage, camera)
-    _draw_annotations(axes, subject, stage, camera)
+    _draw_surroundings(axes, footage, camera)
+    _draw_formation(axes, footage, camera)
+    _draw_annotations(axes, subject, footage, camera)
     axes.margins(0.02)
     axes.autoscale_view()
-    notes = [f"t = {instant(stage.t[-1])}"]
-    if stage.unit:
-        notes += [f"grid {length(stage.grid_step)}", "craft not to scale"]
-    if not np.isnan(stage.commanded_attitude[-1]).all():
+    notes = [f"t = {instant(footage.t[-1])}"]
+    if footage.unit:
+        notes += [f"grid {length(footage.grid_step)}", "craft not to scale"]
+    if not np.isnan(footage.commanded_attitude[-1]).all():
         notes.append("outline: commanded attitude")
     figure.text(0.5, 0.98, legible(subject.label, 70), ha="center", size=12, weight="bold")
     figure.text(0.5, 0.945, "  ·  ".join(notes), ha="center", color=MUTED)
-    if stage.edges:
+    if footage.edges:
         _draw_error_scale(figure, subject.limit("settling_angle"))
     return figure
 
@@ -51,30 +51,30 @@ def _add_lines(axes: Axes, camera: Array, lines: Sequence[Any], **style: Any) ->
     axes.add_collection(LineCollection([np.asarray(x) @ camera[:2].T for x in lines], **style))
 
 
-def _draw_surroundings(axes: Axes, stage: Stage, camera: Array) -> None:
-    if not stage.unit:
+def _draw_surroundings(axes: Axes, footage: Footage, camera: Array) -> None:
+    if not footage.unit:
         return
-    now, step = stage.position[-1], stage.grid_step / stage.unit
-    floor = stage.position[:, :, 2].min() - 1.5 * stage.craft_size
-    low = np.floor((now.min(axis=0) - stage.craft_size) / step)
-    high = np.ceil((now.max(axis=0) + stage.craft_size) / step)
+    now, step = footage.position[-1], footage.grid_step / footage.unit
+    floor = footage.position[:, :, 2].min() - 1.5 * footage.craft_size
+    low = np.floor((now.min(axis=0) - footage.craft_size) / step)
+    high = np.ceil((now.max(axis=0) + footage.craft_size) / step)
     xs, ys = (step * np.arange(low[axis], high[axis] + 1) for axis in (0, 1))
     grid = [[(x, ys[0], floor), (x, ys[-1], floor)] for x in xs]
     grid += [[(xs[0], y, floor), (xs[-1], y, floor)] for y in ys]
     plumb_lines = [[point, (point[0], point[1], floor)] for point in now]
-    sight_lines = [now[list(pair)] for pair in stage.sight_lines]
+    sight_lines = [now[list(pair)] for pair in footage.sight_lines]
     _add_lines(axes, camera, grid, colors=_GRID, linewidths=0.7, zorder=0)
     _add_lines(axes, camera, plumb_lines, colors=_GRID, linewidths=0.6, zorder=0)
-    _add_lines(axes, camera, list(stage.position.swapaxes(0, 1)), colors=MUTED, lw=0.8, zorder=0)
+    _add_lines(axes, camera, list(footage.position.swapaxes(0, 1)), colors=MUTED, lw=0.8, zorder=0)
     _add_lines(axes, camera, sight_lines, colors=MUTED, lw=0.6, linestyles="dashed", zorder=0)
 
 
-def _draw_formation(axes: Axes, stage: Stage, camera: Array) -> None:
-    size, centres = stage.craft_size, stage.position[-1] @ camera.T
+def _draw_formation(axes: Axes, footage: Footage, camera: Array) -> None:
+    size, centres = footage.craft_size, footage.position[-1] @ camera.T
     weight = min(1.0, 0.3 + 4 * size)  # of lines, which thin as the craft shrink
     pieces: list[tuple[Array, Any, Any, float]] = []  # corners, fill, stroke, line width
     for centre, attitude, command in zip(
-        centres, stage.attitude[-1], stage.commanded_attitude[-1], strict=True
+        centres, footage.attitude[-1], footage.commanded_attitude[-1], strict=True
     ):
         turn = size * (camera @ from_quaternion(attitude, "matrix")).T
         for face in FACES:
@@ -92,7 +92,7 @@ def _draw_formation(axes: Axes, stage: Stage, camera: Array) -> None:
             for outline in OUTLINE:
                 corners = centre + np.array(outline) @ turn
                 pieces.append((corners, (_GHOST + "10"), _GHOST + "b0", 0.6 * weight))
-    for (first, second), shade in zip(stage.edges, stage.edge_shade[-1], strict=True):
+    for (first, second), shade in zip(footage.edges, footage.edge_shade[-1], strict=True):
         points = np.linspace(centres[first], centres[second], _EDGE_PIECES + 1)
         for start in range(_EDGE_PIECES):
             pieces.append((points[start : start + 2], "none", ERROR_SCALE[shade], 2.4 * weight))
@@ -104,8 +104,8 @@ def _draw_formation(axes: Axes, stage: Stage, camera: Array) -> None:
     )
 
 
-def _draw_annotations(axes: Axes, subject: Subject, stage: Stage, camera: Array) -> None:
-    size, flat = stage.craft_size, camera[:2]
+def _draw_annotations(axes: Axes, subject: Subject, footage: Footage, camera: Array) -> None:
+    size, flat = footage.craft_size, camera[:2]
     backing = {"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.75, "linewidth": 0}
 
     def arrow(start: Array, direction: Array, colour: str, label: str) -> None:
@@ -120,13 +120,13 @@ def _draw_annotations(axes: Axes, subject: Subject, stage: Stage, camera: Array)
             axes.update_datalim([start, end])
 
     for index, name in enumerate(subject.run.craft):
-        x, y = centre = flat @ stage.position[-1, index]
+        x, y = centre = flat @ footage.position[-1, index]
         text = axes.text(x, y + NAME_HEIGHT * size, legible(name), ha="center", va="bottom")
         text.set(size=min(10, 3 + 45 * size), color=INK, bbox=backing)
         axes.update_datalim([(x, y + 1.4 * size)])
-        direction = stage.commanded_direction[-1, index]
+        direction = footage.commanded_direction[-1, index]
         if np.isfinite(direction).all():
-            boresight = from_quaternion(stage.attitude[-1, index], "matrix") @ subject.boresight(
+            boresight = from_quaternion(footage.attitude[-1, index], "matrix") @ subject.boresight(
                 name
             )
             arrow(centre, 2.0 * size * direction, _GHOST, "commanded")
@@ -134,7 +134,7 @@ def _draw_annotations(axes: Axes, subject: Subject, stage: Stage, camera: Array)
     corner = np.array([axes.dataLim.x0 - 0.2, axes.dataLim.y0 + 0.15])
     for name, axis in zip("xyz", np.eye(3), strict=True):
         arrow(corner, 0.2 * axis, MUTED, name)
-    arrow(corner, 0.35 * stage.earth[-1], BODY_AXES[2], "Earth")
+    arrow(corner, 0.35 * footage.earth[-1], BODY_AXES[2], "Earth")
 
 
 def _draw_error_scale(figure: Figure, settling_angle: float) -> None:

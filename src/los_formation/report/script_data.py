@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from los_formation.report.charts import Chart, Line
 from los_formation.report.colours import BODY_AXES, ERROR_SCALE
 from los_formation.report.decimate import peak_indices
-from los_formation.report.stage import spread_rows, stage_of
+from los_formation.report.footage import footage_of, spread_rows
 from los_formation.report.subject import Subject
 from los_formation.report.wording import legible, length
 from los_formation.scene import craft_model
@@ -71,27 +71,27 @@ def replay_data(subject: Subject, poses: int) -> dict[str, Any]:
     """With about that many poses of craft, over all frames."""
     run = subject.run
     frames = min(poses // len(run.craft), _MOST_FRAMES)
-    stage = stage_of(subject, spread_rows(len(run.t) - 1, frames))
+    footage = footage_of(subject, spread_rows(len(run.t) - 1, frames))
     arrays = {
-        "position": stage.position,
-        "attitude": stage.attitude,
-        "commandedAttitude": stage.commanded_attitude,
-        "commandedDirection": stage.commanded_direction,
-        "earth": stage.earth,
+        "position": footage.position,
+        "attitude": footage.attitude,
+        "commandedAttitude": footage.commanded_attitude,
+        "commandedDirection": footage.commanded_direction,
+        "earth": footage.earth,
     }
     grid = None
-    if stage.unit:
-        grid = {"step": stage.grid_step / stage.unit, "label": length(stage.grid_step)}
+    if footage.unit:
+        grid = {"step": footage.grid_step / footage.unit, "label": length(footage.grid_step)}
     return {
         "names": [legible(name) for name in run.craft],
         "boresights": [subject.boresight(name) for name in run.craft],
-        "t": stage.t.tolist(),
+        "t": footage.t.tolist(),
         "arrays": {name: _packed(a) for name, a in arrays.items() if not np.isnan(a).all()},
-        "edges": stage.edges,
-        "edgeShade": _packed(stage.edge_shade, "u1"),
-        "sightLines": stage.sight_lines,
-        "craftSize": stage.craft_size,
+        "edges": footage.edges,
+        "edgeShade": _packed(footage.edge_shade, "u1"),
+        "sightLines": footage.sight_lines,
+        "craftSize": footage.craft_size,
         "grid": grid,
-        "azimuth": stage.azimuth,
-        "elevation": stage.elevation,
+        "azimuth": footage.azimuth,
+        "elevation": footage.elevation,
     }

@@ -1,18 +1,16 @@
 """Numbers and users' text, as the page and the figures show them."""
 
 import math
-import re
+
+from los_formation.notation.text import printable
 
 DEGREES = math.degrees(1.0)  # in a radian
 MISSING = "–"
 
-# Control codes and lone surrogates cannot be written to HTML, SVG or PDF.
-_UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-
 
 def legible(text: object, most: int = 200) -> str:
     whole = str(text)
-    return _UNWRITABLE.sub("\ufffd", whole if len(whole) <= most else whole[: most - 1] + "…")
+    return printable(whole if len(whole) <= most else whole[: most - 1] + "…")
 
 
 def amount(value: float | None, unit: str) -> str:

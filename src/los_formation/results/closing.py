@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from los_formation.notation.text import printable
 from los_formation.results.summary import Summary
 from los_formation.terminal import table_lines
 
@@ -33,12 +34,13 @@ def _rows(metrics: Figures) -> list[tuple[str, Figures, list[Figures]]]:
 def closing_lines(summary: Summary, folder: Path) -> Iterator[str]:
     metrics = summary["metrics"]
     ending = "" if summary["end_time"] is None else f" at t = {summary['end_time']:g} s"
-    yield f"{summary['name']}: {summary['status']}{ending} ({summary['runtime']})"
+    name = printable(" ".join(summary["name"].split()))
+    yield f"{name}: {summary['status']}{ending} ({summary['runtime']})"
     if summary["end_time"] is not None:
         yield from _figure_lines(metrics)
     if counts := summary["event_counts"]:
         yield "Events: " + ", ".join(f"{count} {name}" for name, count in counts.items())
-    yield f"Results: {folder}"
+    yield printable(f"Results: {folder}")
 
 
 def _figure_lines(metrics: Figures) -> Iterator[str]:

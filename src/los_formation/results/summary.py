@@ -2,11 +2,14 @@
 
 import json
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
+
+import voluptuous as vol
 
 from los_formation._version import __version__
 from los_formation.errors import InputError
-from los_formation.notation.text import read_text
+from los_formation.notation.documents import is_readable_as_file
+from los_formation.notation.text import printable, read_json
 from los_formation.results.metrics import Metrics
 from los_formation.results.tables import FORMAT, SUMMARY_FILE
 from los_formation.scenario.model import Scenario
@@ -16,6 +19,23 @@ Summary = dict[str, Any]
 
 UNFINISHED = "the run has not finished, or was killed"
 _MAX_BYTES = 256 * 2**20
+_TIME = vol.All(vol.Any(int, float), vol.Range(0, 1e18), msg="expected a time")
+# What opening a run relies on. The report checks each figure as it uses it.
+_NEEDED = vol.Schema(
+    {
+        "status": vol.In(get_args(Status), "expected completed, interrupted or failed"),
+        "name": str,
+        "duration": _TIME,
+        "end_time": vol.Maybe(_TIME, "expected a time"),
+        "event_counts": vol.Schema({str: int}),
+        "metrics": {
+            "craft": vol.All(dict, vol.Length(min=1)),
+            "edges": [{"craft": str, "relative_to": str}],
+        },
+    },
+    required=True,
+    extra=vol.ALLOW_EXTRA,
+)
 
 
 def summary_of(
@@ -53,14 +73,9 @@ def write_summary(folder: Path, summary: Summary) -> None:
 
 def read_summary(folder: Path) -> Summary:
     path = folder / SUMMARY_FILE
-    if not path.is_file():
+    if not is_readable_as_file(path):
         raise InputError(f"{folder}: not a run folder: it has no {SUMMARY_FILE}")
-    try:
-        summary = json.loads(read_text(path, _MAX_BYTES))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}:{error.lineno}: not valid JSON: {error.msg}") from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not a run's summary") from error
+    summary: Summary = read_json(path, _MAX_BYTES)
     if not isinstance(summary, dict) or "format" not in summary:
         raise InputError(f"{path}: not a run's summary: it has no format")
     if summary["format"] != FORMAT:
@@ -68,12 +83,13 @@ def read_summary(folder: Path) -> Summary:
             f"{path}: this version reads run folder format {FORMAT}, not {summary['format']!r}"
         )
     try:
-        names = [*summary["metrics"]["craft"].keys(), summary["status"], summary["name"]]
-        names += [
-            edge[end] for edge in summary["metrics"]["edges"] for end in ("craft", "relative_to")
-        ]
-    except (KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{path}: damaged: an entry is missing or misshapen ({error})") from error
-    if not all(isinstance(name, str) for name in names):
-        raise InputError(f"{path}: damaged: a name is not text")
+        _NEEDED(summary)
+        if summary["status"] == "completed" and summary["end_time"] is None:
+            raise vol.Invalid("a completed run has one", ["end_time"])
+        for index, edge in enumerate(summary["metrics"]["edges"]):
+            if len({edge["craft"], edge["relative_to"]} & summary["metrics"]["craft"].keys()) != 2:
+                raise vol.Invalid("does not join two of the craft", ["metrics", "edges", index])
+    except vol.Invalid as error:
+        key = ".".join(map(str, error.path))
+        raise InputError(printable(f"{path}: damaged: {key}: {error.msg}")) from error
     return summary

@@ -11,6 +11,7 @@ from los_formation.scenario.model import CraftSpec, Scenario
 from los_formation.scene import spacecraft
 from los_formation.scene.craft_model import AXIS_LENGTH
 from los_formation.scene.frames import FORMATION_FRAME, centre_of
+from los_formation.scene.scales import error_colour, round_length
 from los_formation.scene.snapshot import CraftView, Snapshot
 from los_formation.scene.stage import stage_for
 from los_formation.scene.trails import Trail
@@ -22,20 +23,16 @@ _GHOST: Colour = (0.85, 0.9, 1.0, 0.6)
 _SIGHT: Colour = (0.25, 0.85, 0.95, 1.0)
 _TRAIL: Colour = (0.85, 0.55, 1.0, 1.0)
 _EARTH: Colour = (0.3, 0.6, 1.0, 1.0)
-# An edge's colour, by the power of ten of its error over the settling limit.
-_ERROR_POWERS = (0.0, 1.0, 2.0)
-_ERROR_COLOURS = np.array([(0.2, 0.85, 0.45), (1.0, 0.8, 0.15), (1.0, 0.22, 0.22)])
+_FAR_DECADES = 2  # from the settling limit to the far end of the colour scale
 _MOST_LABELLED_EDGES = 12
 _SIGHT_LENGTH = 1.4  # craft sizes
 
 
-def error_colour(ratio: float) -> Colour:
+def _edge_colour(ratio: float) -> Colour:
     """`ratio` is an error over its settling limit, or NaN if nothing is commanded."""
     if math.isnan(ratio):
         return _FAINT
-    power = math.log10(max(ratio, 1.0))
-    red, green, blue = (float(np.interp(power, _ERROR_POWERS, part)) for part in _ERROR_COLOURS.T)
-    return red, green, blue, 1.0
+    return *error_colour(math.log10(max(ratio, 1.0)) / _FAR_DECADES), 1.0
 
 
 def _length_text(metres: float) -> str:
@@ -161,7 +158,7 @@ class Scene:
             if math.isfinite(distance):
                 ratios.append(distance / scenario.values["settling_distance"])
                 words.append(_length_text(round(distance, 3)))
-            colour = error_colour(max(ratios, default=math.nan))
+            colour = _edge_colour(max(ratios, default=math.nan))
             ends = self._placed(craft.position), self._placed(base.position)
             yield self._lines("edges", edge.index, 0.05, colour, ends)
             if words and len(scenario.edges) <= _MOST_LABELLED_EDGES:
@@ -212,8 +209,7 @@ class Scene:
         height, left = 0.06 * reach, stage.right * (-1.1 * reach)
         time = f"t = {self._now.time:.2f} s"
         yield self._text("captions", 0, time, left + stage.up * (0.95 * reach), _TEXT, height)
-        decade = 10.0 ** math.floor(math.log10(0.5 * reach))
-        length = max(step * decade for step in (1, 2, 5) if step == 1 or step * decade < reach / 2)
+        length = round_length(reach / 2)
         middle, half = left - stage.up * (0.95 * reach), stage.right * (length / 2)
         width = 0.008 * reach / self._size
         yield self._lines("captions", 1, width, _FAINT, [middle - half, middle + half])

@@ -14,7 +14,8 @@ _DISTANCE = 2.6  # half heights; RViz's camera sees 45° from top to bottom
 
 
 def write_rviz_view(scenario: Scenario, folder: Path) -> Path:
-    stage, path = stage_for(scenario), folder / _FILE
+    """The path is absolute, so that a command never takes it for an option."""
+    stage, path = stage_for(scenario), folder.absolute() / _FILE
     configuration = yaml.safe_load(data_path(f"config/{_FILE}").read_text(encoding="utf-8"))
     configuration["Visualization Manager"]["Views"]["Current"] |= {
         "Distance": _DISTANCE * stage.half_height,

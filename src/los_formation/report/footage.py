@@ -1,4 +1,4 @@
-"""The formation as it is drawn in 3D: centred, scaled to fit, and seen from a clear angle."""
+"""A recorded run as frames in 3D: centred, scaled to fit, and seen from a clear angle."""
 
 import itertools
 import math
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from los_formation.report.colours import error_shade
 from los_formation.report.subject import Subject
 from los_formation.results.run import Array, stacked
+from los_formation.scene.scales import round_length
 
 # Half a wingspan, as a share of the distance between neighbours, and its bounds in stage units.
 _CRAFT_SHARE, _SMALLEST_CRAFT, _LARGEST_CRAFT = 0.33, 0.03, 0.36
@@ -19,7 +20,7 @@ _MOST_SAMPLED_CRAFT = 200
 
 
 @dataclass(frozen=True)
-class Stage:
+class Footage:
     """Arrays run over frames, then craft or edges. Axes are inertial; NaN is what does not exist.
 
     Lengths are in stage units, in which the craft farthest from the centre reaches 1.
@@ -42,13 +43,10 @@ class Stage:
     @property
     def grid_step(self) -> float:
         """In m: a round length, of which two to five span the formation's radius."""
-        decade = 10.0 ** math.floor(math.log10(self.unit / 2))
-        return max(
-            step * decade for step in (1, 2, 5) if step == 1 or step * decade <= self.unit / 2
-        )
+        return round_length(self.unit / 2)
 
 
-def stage_of(subject: Subject, rows: NDArray[np.intp]) -> Stage:
+def footage_of(subject: Subject, rows: NDArray[np.intp]) -> Footage:
     """At those rows of the run's tables."""
     run = subject.run
     absolute = run.position[rows]
@@ -75,7 +73,7 @@ def stage_of(subject: Subject, rows: NDArray[np.intp]) -> Stage:
     samples = position[[0, len(rows) // 2, -1], :_MOST_SAMPLED_CRAFT]
     spacing = float(np.median(_nearest_distances(samples)))
     size = min(max(_CRAFT_SHARE * spacing, _SMALLEST_CRAFT), _LARGEST_CRAFT)
-    return Stage(
+    return Footage(
         run.t[rows],
         unit,
         size if len(run.craft) > 1 else _LONE_CRAFT,
