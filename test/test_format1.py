@@ -1,0 +1,160 @@
+"""Files that version 0.1.0 wrote, which every later version must open. Mend the code, not them."""
+
+import csv
+import hashlib
+import json
+import math
+import shutil
+
+import numpy as np
+import pytest
+import yaml
+from mcap.reader import make_reader
+from mcap_ros2.decoder import DecoderFactory
+
+from los_formation import __version__, load_scenario, open_run, simulate
+from los_formation.ros.outside.mapping import read_mapping
+from support import ROOT, cli
+
+FIXTURES = ROOT / "test" / "fixtures" / "format1"
+
+
+@pytest.fixture
+def copy(tmp_path):
+    return shutil.copytree(FIXTURES, tmp_path / "format1")
+
+
+def assert_agree(ours, stored, place=""):
+    """Within 1e-9 × max(1, |value|). A later version may add keys and columns."""
+    if isinstance(stored, dict):
+        for key in stored:
+            assert_agree(ours[key], stored[key], f"{place}.{key}")
+    elif isinstance(stored, list):
+        for index, pair in enumerate(zip(ours, stored, strict=True)):
+            assert_agree(*pair, f"{place}.{index}")
+    elif isinstance(stored, float | np.ndarray):
+        assert ours == pytest.approx(stored, rel=1e-9, abs=1e-9, nan_ok=True), place
+    else:
+        assert ours == stored, place
+
+
+def rows_of(path):
+    def value(text):
+        try:
+            return float(text)
+        except ValueError:
+            return text
+
+    with path.open(newline="") as file:
+        return [{key: value(text) for key, text in row.items()} for row in csv.DictReader(file)]
+
+
+def json_of(path):
+    return {key: value for key, value in json.loads(path.read_text()).items() if key != "version"}
+
+
+def test_the_fixtures_are_unchanged():
+    digest = hashlib.sha256()
+    for path in sorted(FIXTURES.rglob("*")):
+        if path.is_file():
+            digest.update(path.relative_to(FIXTURES).as_posix().encode() + path.read_bytes())
+    assert digest.hexdigest()[:16] == "063005f98d4db090"
+
+
+def test_the_run_opens_whole():
+    run = open_run(FIXTURES / "run")
+    assert (run.status, run.craft, len(run.t)) == ("completed", ("hub", "lead", "ring", "tail"), 11)
+    tables = {"states": run.states, "commands": run.commands, "tracking": run.tracking}
+    for name, table in (tables | {"edges": run.edge_tracking}).items():
+        rows = rows_of(FIXTURES / "run" / f"{name}.csv")
+        for column in rows[0].keys() - {"t", "craft", "relative_to"}:
+            stored = [math.nan if row[column] == "" else row[column] for row in rows]
+            np.testing.assert_array_equal(table[column].ravel(), stored, f"{name}: {column}")
+    assert [event._asdict() for event in run.events] == rows_of(FIXTURES / "run" / "events.csv")
+
+
+def test_the_run_can_be_reported(copy):
+    assert cli("report", copy / "run").stderr == ""
+    assert "many_keys" in (copy / "run" / "report.html").read_text()
+
+
+@pytest.mark.parametrize("source", ["scenario.yaml", "run/scenario.yaml"])
+def test_the_scenario_flies_to_the_stored_numbers(source, tmp_path):
+    simulate(FIXTURES / source, out=tmp_path)
+    for name in ("states.csv", "commands.csv", "tracking.csv", "edges.csv", "events.csv"):
+        assert_agree(rows_of(tmp_path / name), rows_of(FIXTURES / "run" / name), name)
+    assert_agree(json_of(tmp_path / "summary.json"), json_of(FIXTURES / "run" / "summary.json"))
+
+
+def test_the_bags_messages_are_still_ours(tmp_path):
+    def types_in(run):
+        (bag,) = yaml.safe_load((run / "bag" / "metadata.yaml").read_text()).values()
+        topics = [entry["topic_metadata"] for entry in bag["topics_with_message_count"]]
+        return {(topic["type"], topic["type_description_hash"]) for topic in topics}
+
+    def track_in(run):
+        with (run / "bag" / "bag.mcap").open("rb") as file:
+            reader = make_reader(file, decoder_factories=[DecoderFactory()])
+            messages = reader.iter_decoded_messages(["/tail/odom"])
+            return [odometry.pose.pose.orientation.z for *_, odometry in messages]
+
+    cli("run", FIXTURES / "run", "--bag", "--no-report", "--out", tmp_path)
+    assert types_in(FIXTURES / "run") <= types_in(tmp_path)
+    assert track_in(FIXTURES / "run") == open_run(FIXTURES / "run").attitude[:, 3, 2].tolist()
+    assert_agree(track_in(tmp_path), track_in(FIXTURES / "run"))
+
+
+@pytest.mark.parametrize(("name", "done"), [("campaign", 6), ("unfinished_campaign", 3)])
+def test_a_campaign_resumes_and_is_reported(copy, name, done):
+    folder, finished = copy / name, FIXTURES / "campaign"
+    # Only the version that began a campaign adds to it, so that one table has one engine's numbers.
+    record = json_of(folder / "campaign.json") | {"version": __version__}
+    (folder / "campaign.json").write_text(json.dumps(record))
+    result = cli("campaign", folder / "scenario.yaml", "--runs", 6, "--workers", 1, "--out", folder)
+    assert f"resuming after {done}" in result.stdout
+    assert_agree(rows_of(folder / "runs.csv"), rows_of(finished / "runs.csv"))
+    assert_agree(json_of(folder / "campaign.json"), json_of(finished / "campaign.json"))
+    ours, stored = (np.fromfile(path / "errors.f32", "<f4") for path in (folder, finished))
+    np.testing.assert_array_max_ulp(ours, stored, 1)  # single precision cannot hold 1e-9
+    assert "many_keys" in (folder / "report.html").read_text()
+
+
+def test_a_run_of_the_campaign_flies_to_its_stored_row(tmp_path):
+    cli("campaign-scenario", FIXTURES / "campaign", 5, "--out", tmp_path / "run5.yaml")
+    metrics = simulate(tmp_path / "run5.yaml").summary["metrics"]
+    row = rows_of(FIXTURES / "campaign" / "runs.csv")[5]
+    figures = ("final_attitude_error", "final_position_error", "peak_torque", "delta_v")
+    assert_agree(metrics, {name: row[name] for name in figures})
+
+
+def test_the_plant_mapping_means_what_it_did():
+    mapping = read_mapping(FIXTURES / "plant.yaml", load_scenario(FIXTURES / "scenario.yaml"))
+    assert mapping.follows_stamps and mapping.arms_itself
+    assert_agree(mapping.safety, {"stop_within": 0.4, "max_jump": 0.05, "max_turn": math.pi / 12})
+    hub, lead, _, tail = mapping.robots.values()
+    assert_agree(hub.pose, {"topic": "/mocap/hub/pose", "type": "PoseStamped", "smoothing": 0.1})
+    assert_agree(lead.pose, {"topic": "/lead/filtered", "twist": "world", "frame_id": "mocap"})
+    assert_agree(tail.wrench, {"topic": "/tail/cmd_wrench", "type": "Wrench", "frame": "world"})
+    assert (hub.imu, lead.imu["topic"]) == (None, "/lead/imu")
+    assert (hub.has_own_sensors, tail.has_own_sensors) == (False, True)
+    assert (tuple(lead.max_force), tuple(lead.max_torque)) == ((0.3,) * 3, (0.05,) * 3)
+
+
+@pytest.mark.parametrize(
+    ("file", "command"),
+    [
+        ("scenario.yaml", "check scenario.yaml"),
+        ("plant.yaml", "run scenario.yaml --ros --plant plant.yaml"),
+        ("run/summary.json", "report run"),
+        ("campaign/campaign.json", "campaign-scenario campaign 0"),
+        ("campaign/campaign.json", "campaign scenario.yaml --runs 8 --out campaign"),
+    ],
+)
+def test_a_newer_format_is_refused_by_its_number_and_left_alone(copy, file, command):
+    text = (copy / file).read_text()
+    newer = text.replace("format: 1", "format: 99").replace('"format": 1', '"format": 99')
+    (copy / file).write_text(newer)
+    message = cli(*command.split(), cwd=copy, status=2).stderr
+    assert file in message
+    assert "this version reads" in message
+    assert (copy / file).read_text() == newer
