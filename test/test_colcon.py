@@ -13,7 +13,8 @@ from graph_support import assert_embedded_repeats
 from los_formation import load_scenario, open_run, simulate
 from los_formation.results.folder import time_reached
 from los_formation.ros.domain import free_domain
-from los_formation.ros.interfaces import build_environment
+from los_formation.ros.message_build import build_environment
+from manual import readme_commands
 from support import ROOT, descendants, finished, needs_ros, sets, started, wait_until
 
 pytestmark = [needs_ros, pytest.mark.timeout(900)]
@@ -87,7 +88,10 @@ def launch(folder, *arguments):
 
 @needs_launch
 def test_ros2_launch_ends_with_the_run_and_matches_embedded(sourced, tmp_path):
-    command = launch(tmp_path / "run", "scenario:=seven_craft_chain", "set:=duration=4; seed=3")
+    (typed,) = [line for line in readme_commands() if line.startswith("ros2 launch")]
+    # RViz would need a screen.
+    command = typed.replace("rviz:=true", "rviz:=false").split()
+    command += [f"out:={tmp_path / 'run'}", "set:=duration=4; seed=3"]
     result = finished(command, env=sourced)
     assert result.returncode == 0, result.stdout + result.stderr
     assert "[ERROR]" not in result.stdout

@@ -1,6 +1,10 @@
 """Where the package's data and caches are."""
 
+import errno
 import os
+import stat
+import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -13,5 +17,25 @@ def data_path(relative: str) -> Path:
 
 
 def cache_folder() -> Path:
-    """Holds compiled kernels and built messages. Deleting it costs time and nothing else."""
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "los_formation"
+    """Holds compiled kernels and built messages. Deleting it costs time and nothing else.
+
+    Raises OSError if there is nowhere to keep them.
+    """
+    with suppress(OSError, RuntimeError):  # the latter for a user who has no home
+        base = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
+        folder = base.absolute() / "los_formation"
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder
+    return private_folder()
+
+
+def private_folder() -> Path:
+    """A temporary one that lasts between runs. Code is loaded from it, so it must be ours alone."""
+    folder = Path(tempfile.gettempdir(), f"los_formation-cache-{os.getuid()}")
+    with suppress(FileExistsError):
+        folder.mkdir(mode=0o700)
+    found = folder.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o022:
+        raise PermissionError(errno.EACCES, "others can write to it", str(folder))
+    return folder

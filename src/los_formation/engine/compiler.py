@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import operator
-import os
 import typing
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +13,7 @@ from numba import types
 from numba.extending import overload
 
 from los_formation.engine.numba_types import numba_type
+from los_formation.engine.seal import sealed
 from los_formation.geometry.quaternion import Quat
 from los_formation.locations import PACKAGE, cache_folder
 from los_formation.numeric.kernel import KERNELS
@@ -45,27 +45,28 @@ def _compile(kernel: Callable[..., Any]) -> Any:
     annotations = typing.get_type_hints(kernel)
     del annotations["return"]
     signature = types.void(*map(numba_type, annotations.values()))
-    folder = _kernel_cache()
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    users_folder = numba.config.CACHE_DIR
     try:
-        return numba.cfunc(signature, cache=folder is not None, **_OPTIONS)(kernel)
+        folder = _kernel_cache() / f"{kernel.__module__}.{kernel.__name__}"
+        numba.config.CACHE_DIR = str(folder)
+        with sealed(folder):
+            return numba.cfunc(signature, cache=True, **_OPTIONS)(kernel)
+    except OSError:  # the cache cannot be written, or its disk is full
+        return numba.cfunc(signature, **_OPTIONS)(kernel)
     finally:
         numba.config.CACHE_DIR = users_folder
 
 
 @functools.cache
-def _kernel_cache() -> Path | None:
+def _kernel_cache() -> Path:
     """A folder for this exact source: numba alone would miss a change to a kernel's callees."""
     digest = hashlib.sha256()
     for layer in _COMPILED_LAYERS:
         for path in sorted((PACKAGE / layer).glob("*.py")):
             digest.update(path.read_bytes())
     folder = cache_folder() / "kernels" / digest.hexdigest()[:16]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return folder if os.access(folder, os.W_OK) else None
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
 
 
 @functools.cache

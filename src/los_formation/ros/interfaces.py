@@ -9,26 +9,24 @@ import importlib.metadata
 import importlib.util
 import os
 import shutil
-import subprocess
 import sys
-import sysconfig
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from filelock import FileLock
 
 from los_formation.errors import RunError
 from los_formation.locations import PACKAGE, cache_folder, data_path
+from los_formation.ros.message_build import built, prepend, require_tools
 
 Environment = dict[str, str]
 
+_OURS = "los_formation_msgs"
 # By package name: its source folder. Each is built only if it cannot be imported.
 _PACKAGES = {
-    "los_formation_msgs": data_path("src/los_formation_msgs"),
+    _OURS: data_path("src/los_formation_msgs"),
     "tf2_msgs": PACKAGE / "ros" / "tf2_msgs_fallback",
 }
-_COMPLETE = "complete"
 
 
 def _is_importable(package: str) -> bool:
@@ -51,26 +49,46 @@ def ros_environment(on_build: Callable[[], None] = lambda: None) -> Environment:
     if reason := why_no_ros():
         raise RunError(reason)
     environment = dict(os.environ)
-    folders = {
-        package: cache_folder() / "interfaces" / f"{package}-{_fingerprint(source)}"
-        for package, source in _PACKAGES.items()
-        if not _is_importable(package)
-    }
-    if not all((folder / _COMPLETE).exists() for folder in folders.values()):
-        on_build()
-        with ThreadPoolExecutor() as pool:  # side by side, since much of a build uses one core
-            list(pool.map(_build_once, folders, folders.values()))
-    for package, folder in folders.items():
-        prefix = folder / "install"
-        (site,) = prefix.glob(f"**/{package}/__init__.py")
-        _prepend(environment, "PYTHONPATH", site.parents[1])
-        _prepend(environment, "LD_LIBRARY_PATH", prefix / "lib")
-        _prepend(environment, "AMENT_PREFIX_PATH", prefix)
+    missing = [package for package in _PACKAGES if not _is_importable(package)]
+    for package, prefix in _prefixes(missing, on_build).items() if missing else ():
+        (site,) = _modules(package, prefix)
+        prepend(environment, "PYTHONPATH", site.parents[1])
+        prepend(environment, "LD_LIBRARY_PATH", prefix / "lib")
+        prepend(environment, "AMENT_PREFIX_PATH", prefix)
     return environment
 
 
-def _prepend(environment: Environment, variable: str, path: str | Path) -> None:
-    environment[variable] = os.pathsep.join(filter(None, (str(path), environment.get(variable))))
+def _modules(package: str, prefix: Path) -> list[Path]:
+    return list(prefix.glob(f"**/{package}/__init__.py"))
+
+
+def _prefixes(packages: list[str], on_build: Callable[[], None]) -> dict[str, Path]:
+    """Where each is installed in the cache. One gets that name only once it is whole."""
+    try:
+        cache = cache_folder() / "messages"
+        prefixes = {name: cache / f"{name}-{_fingerprint(_PACKAGES[name])}" for name in packages}
+
+        def unbuilt() -> dict[str, Path]:
+            return {
+                name: _PACKAGES[name] for name in packages if not _modules(name, prefixes[name])
+            }
+
+        if unbuilt():
+            require_tools()
+            on_build()
+            cache.mkdir(exist_ok=True)
+            # Asked again under the lock, since another run may have built them meanwhile.
+            with FileLock(cache / "lock"), built(unbuilt(), _PACKAGES[_OURS], cache) as fresh:
+                for name, prefix in fresh.items():
+                    for stale in (cache / "partial", prefixes[name]):
+                        shutil.rmtree(stale, ignore_errors=True)
+                    Path(shutil.move(prefix, cache / "partial")).rename(prefixes[name])
+    except OSError as error:
+        raise RunError(
+            f"cannot build the ROS messages: {error}; "
+            "set XDG_CACHE_HOME to a folder that you can write to"
+        ) from error
+    return prefixes
 
 
 def _fingerprint(source: Path) -> str:
@@ -84,68 +102,3 @@ def _fingerprint(source: Path) -> str:
         if path.is_file():
             digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()[:16]
-
-
-def _build_once(package: str, folder: Path) -> None:
-    """A build counts only once it is marked, so a broken one is redone."""
-    try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(f"{folder}.lock"):
-            if not (folder / _COMPLETE).exists():
-                shutil.rmtree(folder, ignore_errors=True)
-                _build(_PACKAGES[package], folder)
-                (folder / _COMPLETE).touch()
-    except OSError as error:
-        raise RunError(
-            f"cannot build {package} in {folder}: {error.strerror}; "
-            "set XDG_CACHE_HOME to a folder that you can write to"
-        ) from error
-
-
-def build_environment() -> Environment:
-    """Lets CMake and colcon find the ROS packages and the tools in this Python's prefix."""
-    environment = dict(os.environ)
-    _prepend(environment, "PATH", sysconfig.get_path("scripts"))
-    if (Path(sys.prefix) / "share" / "ament_cmake").is_dir():
-        _prepend(environment, "CMAKE_PREFIX_PATH", sys.prefix)
-        _prepend(environment, "AMENT_PREFIX_PATH", sys.prefix)
-    for inherited in ("MAKEFLAGS", "MFLAGS"):
-        environment.pop(inherited, None)
-    return environment
-
-
-def _build(source: Path, folder: Path) -> None:
-    environment = build_environment()
-    tools = ("cmake", "make", environment.get("CC") or "cc", environment.get("CXX") or "c++")
-    missing = [t for t in tools if not shutil.which(t.split()[0], path=environment["PATH"])]
-    if missing:
-        raise RunError(
-            f"building the ROS messages needs {' and '.join(missing)}, not found on PATH; "
-            "on Debian or Ubuntu: apt install build-essential python3-dev"
-        )
-    # The generators cannot cope with every character that a checkout's path may have.
-    source = Path(shutil.copytree(source, folder / "source"))
-    build, log = folder / "build", folder / "build.log"
-    settings = {
-        "CMAKE_INSTALL_PREFIX": folder / "install",
-        "Python3_EXECUTABLE": sys.executable,
-        "BUILD_TESTING": "OFF",
-        "LOS_FORMATION_MSGS_SOURCE": _PACKAGES["los_formation_msgs"],
-    }
-    steps: list[list[str | Path]] = [
-        [
-            "cmake",
-            "-S",
-            source,
-            "-B",
-            build,
-            *(f"-D{key}={value}" for key, value in settings.items()),
-        ],
-        ["cmake", "--build", build, "--target", "install", "--parallel", str(os.cpu_count() or 1)],
-    ]
-    with log.open("w") as output:
-        for step in steps:
-            if subprocess.run(step, env=environment, stdout=output, stderr=output).returncode:
-                ending = "\n".join(log.read_text(errors="replace").splitlines()[-12:])
-                raise RunError(f"building the ROS messages failed; {log} ends:\n{ending}")
-    shutil.rmtree(build)
