@@ -4,7 +4,7 @@ READY := .venv/.ready
 DEV_READY := .venv/.dev-ready
 NO_ROS := .venv/.no-ros
 
-.PHONY: demo setup test test-hosts test-rviz test-gazebo lint bench docs
+.PHONY: demo setup test test-install test-hosts test-rviz test-gazebo lint bench docs
 
 demo: $(READY)
 	@if [ -e $(NO_ROS) ]; then \
@@ -18,6 +18,9 @@ setup: $(READY)
 
 test: $(DEV_READY)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-install: $(DEV_READY)
+	$(BIN)/pytest -s -v test_install
 
 test-hosts: $(DEV_READY)
 	$(BIN)/pytest test_hosts

@@ -1,10 +1,8 @@
 """The manual says what the product does."""
 
 import json
-import os
 import re
 import sys
-import sysconfig
 
 import jsonschema
 import pytest
@@ -13,14 +11,10 @@ import yaml
 import los_formation
 from los_formation.laws.registry import shipped_law_names
 from los_formation.scenario.load import shipped_scenarios
+from manual import DOCS, README, activated, blocks
 from support import ROOT, finished
 
-DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
-
-
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+PAGES = [README, *sorted(DOCS.rglob("*.md"))]
 
 
 def test_the_generated_pages_are_up_to_date(tmp_path):
@@ -58,7 +52,7 @@ def test_every_law_and_page_is_reachable():
     assert {page.stem for page in (DOCS / "laws").glob("*.md")} == set(shipped_law_names()) - {
         "none"
     }
-    readme = (ROOT / "README.md").read_text()
+    readme = README.read_text()
     assert [
         page.name for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in readme
     ] == []
@@ -67,15 +61,9 @@ def test_every_law_and_page_is_reachable():
 def test_the_examples_in_the_scenario_and_python_pages_run(tmp_path):
     (tmp_path / "first.yaml").write_text(blocks(DOCS / "scenarios.md", "yaml")[0])
     assert los_formation.simulate(tmp_path / "first.yaml").summary["metrics"]["settling_time"] < 30
-    path = {"PATH": os.pathsep.join((sysconfig.get_path("scripts"), os.environ["PATH"]))}
     commands = [["sh", "-ec", block] for block in blocks(DOCS / "scenarios.md", "sh")]
     commands += [[sys.executable, "-c", block] for block in blocks(DOCS / "python.md", "python")]
     assert len(commands) == 3
     for command in commands:
-        result = finished(command, cwd=tmp_path, env=os.environ | path)
+        result = finished(command, cwd=tmp_path, env=activated())
         assert result.returncode == 0, result.stderr
-
-
-def test_the_manifests_have_the_packages_version():
-    for manifest in (ROOT / "package.xml", ROOT / "src" / "los_formation_msgs" / "package.xml"):
-        assert f"<version>{los_formation.__version__}</version>" in manifest.read_text()

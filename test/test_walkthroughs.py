@@ -1,0 +1,102 @@
+"""The README and the tutorial, followed as a reader would."""
+
+import importlib.util
+import re
+import shlex
+import sys
+
+import numpy as np
+import pytest
+
+from los_formation import open_run
+from los_formation.campaign.folder import read_record
+from manual import DOCS, README, blocks, commands, fenced, readme_commands, typed
+from support import needs_ros
+
+TUTORIAL = DOCS / "tutorial.md"
+# Each of these is flown at full length elsewhere, or differs only in how long it takes.
+SHORTER = {
+    "--ros": "--ros --processes 1 --set duration=1",
+    "--runs 1000": "--runs 8 --workers 1",
+    "run cubesat_swarm": "run cubesat_swarm --set duration=60",
+    "los-formation reproduce": "los-formation reproduce two_craft",
+}
+# The README's other commands, and what runs them.
+ELSEWHERE = {
+    "make demo": "test_install/",
+    ". .venv/bin/activate": "test_install/",
+    "make test": "this run",
+    "rosdep install": "nothing, as it changes the system; test_manifests.py checks its keys",
+    "colcon build": "test_colcon.py",
+    ". install/setup.bash": "test_colcon.py",
+    "ros2 launch": "test_colcon.py",
+}
+
+
+def shortened(command):
+    for full, short in SHORTER.items():
+        command = command.replace(full, short)
+    return command
+
+
+def python(program):
+    return shlex.join([sys.executable, "-c", program])
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        pytest.param(command, marks=[needs_ros] if "--ros" in command else [])
+        for command in readme_commands()
+        if not command.startswith(tuple(ELSEWHERE))
+    ],
+)
+def test_a_readme_command(command, tmp_path):
+    assert typed(shortened(command), tmp_path)
+    if command.split()[1] in ("run", "campaign"):
+        assert len(list(tmp_path.glob("runs/*/report.html"))) == 1
+
+
+def test_the_readmes_python(tmp_path):
+    (program,) = blocks(README, "python")
+    assert 0 < float(typed(python(program), tmp_path)) < 20
+
+
+@pytest.fixture(scope="module")
+def followed(tmp_path_factory):
+    """The reader's folder. A block that starts with a file's name is added to that file."""
+    folder, printed = tmp_path_factory.mktemp("tutorial"), None
+    has_ros = importlib.util.find_spec("rclpy") is not None
+    for language, text in fenced(TUTORIAL):
+        if named := re.match(r"# (\w+\.\w+)", text):
+            with (folder / named[1]).open("a") as file:
+                file.write(text)
+        elif language == "python":
+            printed = typed(python(text), folder)
+        elif language == "text":
+            assert printed == text
+        else:
+            assert language == "sh"
+            for command in commands(text):
+                if has_ros or "--ros" not in command:
+                    typed(shortened(command), folder)
+    return folder
+
+
+def test_the_tutorials_formation_settles_and_its_own_law_lags(followed):
+    assert open_run(followed / "shipped").summary["metrics"]["settling_time"] < 10
+    assert open_run(followed / "mine").summary["metrics"]["settling_time"] is None
+    assert (followed / "comparison.html").is_file()
+
+
+@needs_ros
+def test_the_tutorials_graph_flies(followed):
+    summary = open_run(followed / "lossy").summary
+    assert (summary["runtime"], summary["status"]) == ("ros", "completed")
+
+
+def test_the_tutorials_campaign_tells_the_gains_apart_and_a_run_repeats(followed):
+    assert 0 < read_record(followed / "study")["pass_rate"] < 1
+    table = np.genfromtxt(followed / "study" / "runs.csv", delimiter=",", names=True)
+    (alone,) = followed.glob("runs/*")
+    assert open_run(alone).summary["metrics"]["peak_torque"] == table["peak_torque"][3]

@@ -1,0 +1,64 @@
+"""The wheel with the oldest and newest Python, with Ubuntu 24.04's libraries, and with each ROS."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from installing import TIME_LIMIT, clean_environment, installed, python_of, run
+from support import ROOT, assert_same_tables
+
+pytestmark = pytest.mark.timeout(TIME_LIMIT)
+UBUNTU, JAZZY = (Path(__file__).with_name(name) for name in ("ubuntu-24.04.txt", "jazzy.txt"))
+TEST_TOOLS = [
+    "grimp",
+    "hypothesis",
+    "jsonschema",
+    "mcap-ros2-support",
+    "psutil",
+    "pytest",
+    "pytest-timeout",
+    "scipy",
+    "transforms3d",
+]
+# Ubuntu 24.04 has Python 3.12, for which its version of Matplotlib has no wheel.
+BESIDE_UBUNTU = "3.11"
+
+
+def own_cache(folder):
+    return clean_environment(XDG_CACHE_HOME=folder / "cache")
+
+
+@pytest.mark.parametrize(
+    ("version", "pins"),
+    [("3.10", ()), ("3.13", ()), (BESIDE_UBUNTU, ("--constraint", UBUNTU))],
+    ids=["3.10", "3.13", "ubuntu"],
+)
+def test_the_core_passes(clone, wheel, tmp_path, version, pins):
+    tools = installed(tmp_path / "venv", python_of(version), wheel, *TEST_TOOLS, *pins)
+    result = run(tools / "pytest", "--quiet", cwd=clone, env=own_cache(tmp_path))
+    print(result.stdout.splitlines()[-1])
+
+
+def assert_graph_matches_embedded(tools, folder):
+    options = {"cwd": folder, "env": own_cache(folder)}
+    for name, runtime in (("graph", ["--ros"]), ("embedded", [])):
+        run(tools / "los-formation", "run", "seven_craft_chain", *runtime, "--out", name, **options)
+        assert (folder / name / "report.html").is_file()
+    assert_same_tables(folder / "graph", folder / "embedded")
+
+
+@pytest.mark.parametrize("version", ["3.10", "3.13"])
+def test_the_graph_flies_on_kilted(wheel, tmp_path, version):
+    tools = installed(tmp_path / "venv", python_of(version), f"{wheel}[ros]")
+    assert_graph_matches_embedded(tools, tmp_path)
+
+
+def test_the_graph_flies_on_jazzy_with_only_what_rosdep_brings(wheel, tmp_path):
+    keys = [key.text for key in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")]
+    libraries = [key.removeprefix("python3-") for key in keys if key.startswith("python3-")]
+    libraries = ["pyyaml" if name == "yaml" else name for name in libraries]
+    python = python_of(BESIDE_UBUNTU)
+    tools = installed(tmp_path / "venv", python, *libraries, "-r", JAZZY, "-c", UBUNTU)
+    run(tools / "pip", "install", "--no-deps", wheel)
+    assert_graph_matches_embedded(tools, tmp_path)
