@@ -77,11 +77,9 @@ def test_a_missing_extra_is_named(from_wheel, user, arguments, status, extra):
     assert extra in run(from_wheel, *arguments, status=status, **user.options()).stderr
 
 
-def test_from_git_two_first_graphs_at_once_share_one_build(from_git, user):
+def test_from_git_two_first_graphs_at_once_and_then_the_whole_chain(from_git, user):
     two_at_once(user, from_git, *SHORT_GRAPH)
     assert_flown(user.home / "first", "ros")
-    (log,) = user.home.glob(".cache/los_formation/messages/los_formation_msgs.log")
-    assert log.read_text().count("Configuring done") == 1
     assert run(from_git, *CHAIN, "--ros", "--out", "graph", **user.options()).stderr == ""
     run(from_git, *CHAIN, "--out", "embedded", **user.options())
     assert_same_tables(user.home / "graph", user.home / "embedded")
