@@ -13,6 +13,7 @@ COMMAND = str(Path(sys.executable).with_name("los-formation"))
 
 class Cost(NamedTuple):
     seconds: float  # of real time
+    cpu: float  # s, with the processes that it waited for
     megabytes: float  # peak resident
 
 
@@ -25,7 +26,9 @@ def cost_of(*arguments: object, **environment: str) -> Cost:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"{' '.join(command)} failed")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    return Cost(
+        time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    )
 
 
 def saved(scenario: dict[str, Any], path: Path) -> Path:

@@ -8,6 +8,7 @@ from launch_ros.actions import Node
 
 from launch import Action, LaunchContext, LaunchDescription
 from los_formation.errors import RunError
+from los_formation.report.attempt import attempt_report
 from los_formation.results.closing import closing_lines
 from los_formation.ros import plan
 from los_formation.ros.ending import conclude, conclude_without_plant, exit_message, report_failure
@@ -54,7 +55,7 @@ def _start(context: LaunchContext) -> list[Action]:
 
 def _on_exit(process: plan.Process, folder: Path, wants_report: bool) -> Any:
     def handle(event: Any, context: LaunchContext) -> list[Action]:
-        if not process.is_needed:
+        if not process.takes_the_run_along(event.returncode):
             warning = f"warning: {exit_message(process.name, event.returncode)}"
             return (
                 []
@@ -69,7 +70,8 @@ def _on_exit(process: plan.Process, folder: Path, wants_report: bool) -> Any:
             summary = conclude(folder, interrupted=context.is_shutdown)
             actions += [LogInfo(msg=line) for line in closing_lines(summary, folder)]
             if wants_report:
-                actions.append(LogInfo(msg=_report(folder)))
+                is_written, line = attempt_report(folder)
+                actions.append(LogInfo(msg=line if is_written else f"warning: {line}"))
             if summary["status"] == "failed":
                 actions.append(OpaqueFunction(function=_fail, args=[summary["message"]]))
         elif process.ends_the_run and (failure := conclude_without_plant(folder)):
@@ -77,15 +79,6 @@ def _on_exit(process: plan.Process, folder: Path, wants_report: bool) -> Any:
         return actions if context.is_shutdown else [*actions, Shutdown(reason="the run has ended")]
 
     return handle
-
-
-def _report(folder: Path) -> str:
-    try:
-        from los_formation.report import write_report
-
-        return f"Report: {write_report(folder)}"
-    except Exception as error:  # whatever the cause, the run's own results and status stand
-        return f"warning: no report was written: {error}"
 
 
 def _fail(context: LaunchContext, message: str) -> None:

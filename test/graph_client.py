@@ -1,5 +1,6 @@
 """An ordinary rclpy node that looks at a running graph: TASK ARGUMENTS_AS_JSON. Prints JSON."""
 
+import copy
 import json
 import sys
 import time
@@ -8,6 +9,7 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import QuaternionStamped, WrenchStamped
 from nav_msgs.msg import Odometry
+from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
@@ -157,6 +159,43 @@ def bad_then_good_controller(node, name, last):
     node.create_subscription(msg.Observation, f"/{name}/observation", answer, 10)
     wait(node, lambda: last in times and not node.count_publishers("/clock"))
     return sorted(set(times))
+
+
+def spoil(node, period):
+    """Steps a paused two_craft, with bad copies of sc1's messages ahead of every step."""
+    topics = {
+        "sensors": (msg.Measurement, lambda message: message.rate),
+        "los": (msg.Measurement, lambda message: message.sight_lines[0].direction),
+        "command": (msg.Command, lambda message: message.formation_rate),
+        "observation": (msg.Observation, lambda message: message.measurement.rate),
+        "wrench": (WrenchStamped, lambda message: message.wrench.torque),
+    }
+    heard = {name: listen(node, kind, f"/sc1/{name}") for name, (kind, _) in topics.items()}
+    reports = listen(node, DiagnosticArray, "/diagnostics")
+    step_until(node, lambda: all(heard.values()))
+    good = {name: received[-1] for name, received in heard.items()}
+    publishers = {
+        name: node.create_publisher(type(good[name]), f"/sc1/{name}", 10) for name in good
+    }
+
+    def counts():
+        statuses = reports[-1].status if reports else []
+        return {v.key: int(v.value) for s in statuses if s.name.endswith("plant") for v in s.values}
+
+    while counts().get("/sc1/wrench", 0) < 40:
+        now = float(call(node, "pause")[1].split()[-2])
+        for name, (_, vector_of) in topics.items():
+            not_finite, duplicate, stale = (copy.deepcopy(good[name]) for _ in range(3))
+            vector_of(not_finite).x = float("nan")
+            for message, time_ in ((not_finite, now), (duplicate, now - period), (stale, -1)):
+                stamp = message.header.stamp
+                stamp.sec, stamp.nanosec = divmod(round(time_ * 1e9), 10**9)
+            cut_short = serialize_message(not_finite)[:24]
+            for message in (not_finite, duplicate, stale, cut_short):
+                publishers[name].publish(message)
+        call(node, "step")
+    call(node, "resume")
+    return counts()
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def finished(command, timeout=240, **options):
 def cli(*arguments, status=0, **options):
     """Runs los-formation to its end, and checks its exit status."""
     result = finished([*COMMAND, *arguments], **options)
-    assert result.returncode == status, result.stdout + result.stderr
+    assert result.returncode == status, f"{result.stdout}{result.stderr}"
     assert "Traceback" not in result.stderr
     return result
 

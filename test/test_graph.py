@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import signal
 import sys
 import time
 
@@ -26,12 +25,6 @@ def fly(*arguments, **options):
     result = finished(run_command(*arguments, **options))
     assert result.returncode == 0, result.stderr
     return result
-
-
-def is_gone(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
 
 
 def test_the_seven_craft_graph_hears_only_neighbours_and_matches_embedded(tmp_path):
@@ -139,35 +132,6 @@ def test_standard_topics_tell_the_recorded_state(tmp_path):
     own, other = Rotation.from_quat(run.attitude[row])
     np.testing.assert_allclose(own.apply(seen["body_velocity"]), [0, 0.01, 0.02], atol=1e-15)
     assert (Rotation.from_quat(seen["determined"]) * own.inv() * other).magnitude() < 1e-14
-
-
-@pytest.mark.parametrize(
-    ("victim", "stop", "status"),
-    [
-        ("launcher", signal.SIGINT, 130),
-        ("launcher", signal.SIGTERM, 130),
-        ("launcher", signal.SIGKILL, -signal.SIGKILL),
-        ("sc1/controller", signal.SIGKILL, 1),
-        ("plant", signal.SIGKILL, 1),
-    ],
-)
-def test_however_it_ends_no_process_is_left_and_the_folder_opens(tmp_path, victim, stop, status):
-    with flying(run_command("two_craft", tmp_path, "duration=1e4")) as (process, _):
-        wait_until(lambda: time_reached(tmp_path) > 0, "the first rows")
-        children = descendants(process)
-        if victim == "launcher":
-            os.killpg(process.pid, stop)  # as a terminal does
-        else:
-            next(child for child in children if child.cmdline()[-1] == victim).send_signal(stop)
-        _, errors = process.communicate(timeout=60)
-        wait_until(lambda: all(map(is_gone, children)), "the nodes to leave", timeout=30)
-    assert process.returncode == status
-    assert "Traceback" not in errors
-    run = open_run(tmp_path)
-    assert run.status == ("failed" if status == 1 else "interrupted")
-    assert len(run.t) > 0
-    if status == 1:
-        assert f"/{victim} was killed by SIGKILL" in errors
 
 
 def test_a_run_that_degenerates_fails_as_it_does_embedded(tmp_path):

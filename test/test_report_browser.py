@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 import los_formation as lf
 from los_formation.report import page as report_page
-from los_formation.report import write_comparison, write_report
+from los_formation.report.write import write_comparison, write_report
 from los_formation.results.folder import create_run_folder
 from support import coasting
 

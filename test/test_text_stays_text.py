@@ -13,7 +13,7 @@ from los_formation import InputError, load_scenario, simulate
 from los_formation.gazebo.world import world_text
 from los_formation.notation.tree import Place, from_python
 from los_formation.notation.yaml_io import dump_yaml
-from los_formation.report import write_report
+from los_formation.report.write import write_report
 from los_formation.results.closing import closing_lines
 from los_formation.results.sheet import line_of
 from support import cli, coasting

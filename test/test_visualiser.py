@@ -78,7 +78,7 @@ def parts(values, names="xyz"):
 
 @pytest.fixture(scope="module")
 def watched(tmp_path_factory):
-    """The scenes of a run that is watched from a pause, and whose visualiser is then killed."""
+    """The scenes of a run that is watched from a pause, and whose visualiser is then stopped."""
     folder = tmp_path_factory.mktemp("watched")
     flying = ["leader_follower", *sets("duration=5", "record_period=0.01"), "--no-report"]
     options = ["--ros", "--processes", 2, "--pace", 0.3, "--paused", "--out", folder]
@@ -93,7 +93,7 @@ def watched(tmp_path_factory):
         assert watching.returncode == 0, watching.stderr
         (visualiser,) = (p for p in descendants(run) if "formation/visualiser" in p.cmdline())
         niceness = visualiser.nice()
-        visualiser.kill()
+        visualiser.terminate()
         assert finished([*watcher, "finish"], env=environment, timeout=120).returncode == 0
         errors = run.communicate(timeout=120)[1]
     return {
@@ -147,9 +147,9 @@ def test_a_viewer_that_joins_a_paused_run_gets_the_whole_scene(watched):
 
 
 @needs_ros
-def test_neither_viewers_nor_the_visualisers_death_change_the_run(watched, tmp_path):
+def test_neither_viewers_nor_the_visualisers_leaving_change_the_run(watched, tmp_path):
     assert watched["status"] == 0, watched["errors"]
-    assert "/formation/visualiser was killed by SIGKILL" in watched["errors"]
+    assert "/formation/visualiser exited early" in watched["errors"]
     assert watched["niceness"] > os.nice(0)
     simulate(watched["folder"] / "scenario.yaml", out=tmp_path)
     assert (tmp_path / "states.csv").read_bytes() == (watched["folder"] / "states.csv").read_bytes()

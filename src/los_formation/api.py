@@ -9,7 +9,7 @@ import numpy as np
 from los_formation.engine.embedded import require_embeddable, why_not_compiled
 from los_formation.engine.runner import RUNTIME, fly_embedded
 from los_formation.errors import RunError
-from los_formation.formation.checks import finding_text, require_flyable
+from los_formation.formation.checks import warnings_of
 from los_formation.formation.collect import Batch
 from los_formation.laws.plugins import Plugin
 from los_formation.results.folder import create_run_folder
@@ -43,9 +43,8 @@ def simulate(
     if not isinstance(scenario, Scenario):
         scenario = load_scenario(scenario)
     require_embeddable(scenario)
-    for finding in require_flyable(scenario):
-        if finding.level == "warning":
-            warnings.warn(finding_text(scenario, finding), stacklevel=2)
+    for warning in warnings_of(scenario):
+        warnings.warn(warning, stacklevel=2)
     if (reason := why_not_compiled(scenario)) and "numba" in reason.lower():
         warnings.warn(f"running uncompiled, and so slowly: {reason}", stacklevel=2)
     folder = None if out is None else create_run_folder(scenario, RUNTIME, out, overwrite)

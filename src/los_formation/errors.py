@@ -1,7 +1,8 @@
 """The errors that users are expected to meet. Each prints as a short message."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class FormationError(Exception):
@@ -14,6 +15,16 @@ class InputError(FormationError):
 
 class RunError(FormationError):
     """A run could not start, or stopped before its end."""
+
+
+@contextmanager
+def writing_to(place: object, comfort: str = "") -> Iterator[None]:
+    """Inside, the system's refusal to write becomes a RunError. `comfort` says what is kept."""
+    try:
+        yield
+    except OSError as error:
+        problem = f"{place}: cannot write: {error.strerror}"
+        raise RunError(f"{problem}; {comfort}" if comfort else problem) from error
 
 
 def suggestion(unknown: str, known: Iterable[str]) -> str:

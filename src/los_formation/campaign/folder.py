@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from los_formation.campaign.job import Job, Results
 from los_formation.campaign.plan import Plan
 from los_formation.campaign.table import columns_of, line_of, read_table
 from los_formation.campaign.trial import ERRORS_SHAPE, ERRORS_TYPE
-from los_formation.errors import InputError, RunError
+from los_formation.errors import InputError, writing_to
 from los_formation.notation.text import read_text
 from los_formation.results.folder import fresh_folder
 from los_formation.results.summary import replace_file
@@ -56,11 +56,16 @@ class CampaignFolder:
     def __init__(self, path: Path, plan: Plan, job: Job, runs: int) -> None:
         self.path, self._runs = path, runs
         self._identity = {
-            "version": job.version,
             "scenario": digest(job.scenario.encode()),
             "plugins": [digest(source) for _, source in job.plugins],
         }
-        self._about = {"format": FORMAT, "name": plan.nominal.name, "seed": plan.seed}
+        self._about: dict[str, Any] = {
+            "format": FORMAT,
+            "name": plan.nominal.name,
+            "seed": plan.seed,
+            "version": job.version,
+        }
+        self.earlier_versions: list[str] = []  # others that flew some of its runs
         header = line_of(columns_of(plan)).encode()
         self.done = self._resume(plan, header) if (path / RECORD_FILE).exists() else 0
         # The record comes first: from then on the folder is known as this campaign's.
@@ -79,6 +84,11 @@ class CampaignFolder:
                     f"{self.path}: holds another campaign (not the same {key}); choose another "
                     "folder, or resume with what it was started with"
                 )
+        earlier = record.get("earlier_versions")
+        versions = [*(earlier if isinstance(earlier, list) else ()), record.get("version")]
+        self.earlier_versions = sorted(set(map(str, versions)) - {self._about["version"]})
+        if self.earlier_versions:
+            self._about["earlier_versions"] = self.earlier_versions
         if not table.exists() or header.startswith(table.read_bytes()[: len(header) + 1]):
             return 0
         with table.open("rb") as file:
@@ -105,14 +115,8 @@ class CampaignFolder:
         record = {**self._about, "status": status, "runs": self._runs, **outcome, **self._identity}
         replace_file(self.path / RECORD_FILE, json.dumps(record, indent=2, allow_nan=False) + "\n")
 
-    @contextmanager
-    def writing(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise RunError(
-                f"{self.path}: cannot write: {error.strerror}; the runs so far are kept"
-            ) from error
+    def writing(self) -> AbstractContextManager[None]:
+        return writing_to(self.path, "the runs so far are kept")
 
 
 @contextmanager

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import click
 
 from los_formation.cli.options import plugin_option, scenario_argument, set_option
-from los_formation.cli.output import complain, progress_bar, say
+from los_formation.cli.output import complain, progress_bar, put_out, say
+from los_formation.cli.review import note_if_uncompiled, review
 from los_formation.errors import InputError, RunError
 
 if TYPE_CHECKING:
@@ -58,6 +59,10 @@ def campaign_command(
     with closing(crew), opened_folder(out, plan, job, runs) as folder:
         resuming = f", resuming after {folder.done:,}" if folder.done else ""
         say(f"{plan.nominal.name}: {runs:,} runs into {folder.path}{resuming}")
+        if folder.earlier_versions:
+            complain(
+                "note", f"its earlier runs are from version {', '.join(folder.earlier_versions)}"
+            )
         if not crew.count():
             complain("note", "the cluster has no workers yet; waiting for them")
         with progress_bar("Starting the workers", runs, "runs") as show:
@@ -75,20 +80,16 @@ def campaign_command(
 def _review(plan: Plan, runs: int) -> None:
     from los_formation.campaign.conduct import require_runs
     from los_formation.campaign.wording import DEFAULT_NOTE
-    from los_formation.engine.embedded import require_embeddable, why_not_compiled
-    from los_formation.formation.checks import finding_text, require_flyable
+    from los_formation.engine.embedded import require_embeddable
 
     require_embeddable(plan.nominal)
-    for finding in require_flyable(plan.nominal):
-        if finding.level == "warning":
-            complain(finding.level, finding_text(plan.nominal, finding))
+    review(plan.nominal)
     require_runs(plan, runs)
     if plan.variations.is_default:
         complain("note", DEFAULT_NOTE)
     if runs % plan.grid_size:
         complain("note", f"{runs} runs do not cover the grid's {plan.grid_size} points evenly")
-    if reason := why_not_compiled(plan.nominal):
-        complain("note", f"running uncompiled, and so slowly: {reason}")
+    note_if_uncompiled(plan.nominal)
 
 
 @click.command("campaign-scenario")
@@ -102,12 +103,4 @@ def campaign_scenario_command(
     """Write one run of a campaign as a scenario, which `run` flies to the same numbers."""
     from los_formation.campaign.conduct import scenario_of_run
 
-    text = scenario_of_run(Path(folder).expanduser(), run, plugins)
-    if out is None:
-        click.echo(text.encode(), nl=False)
-        return
-    try:
-        with Path(out).expanduser().open("x", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise InputError(f"{out}: cannot be written: {error.strerror}") from error
+    put_out(scenario_of_run(Path(folder).expanduser(), run, plugins), out)

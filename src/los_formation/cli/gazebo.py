@@ -1,11 +1,9 @@
 """`gazebo-world`: writes a scenario as an SDF world."""
 
-from pathlib import Path
-
 import click
 
 from los_formation.cli.options import plugin_option, scenario_argument, set_option
-from los_formation.errors import InputError
+from los_formation.cli.output import put_out
 
 
 @click.command("gazebo-world")
@@ -25,11 +23,4 @@ def gazebo_world_command(
     from los_formation.gazebo.world import world_text
     from los_formation.scenario.load import read_scenario
 
-    text = world_text(read_scenario(source, overrides, plugins), classic)
-    if out is None:
-        click.echo(text, nl=False)
-        return
-    try:
-        Path(out).expanduser().write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{out}: cannot be written: {error.strerror}") from error
+    put_out(world_text(read_scenario(source, overrides, plugins), classic), out, overwrite=True)

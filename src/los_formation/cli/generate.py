@@ -1,10 +1,8 @@
 """`generate`: writes a scenario to start from."""
 
-from pathlib import Path
-
 import click
 
-from los_formation.errors import InputError
+from los_formation.cli.output import put_out
 
 
 @click.command("generate")
@@ -19,12 +17,4 @@ def generate_command(shape: str, count: int, spacing: float, seed: int, out: str
     """Write a scenario for a formation of N craft."""
     from los_formation.scenario.generate import generate_scenario
 
-    text = generate_scenario(shape, count, spacing, seed)
-    if out is None:
-        click.echo(text, nl=False)
-        return
-    try:
-        with Path(out).open("x", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise InputError(f"{out}: cannot be made: {error.strerror}") from error
+    put_out(generate_scenario(shape, count, spacing, seed), out)

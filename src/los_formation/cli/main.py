@@ -50,8 +50,10 @@ def main() -> NoReturn:
         status = BAD_INPUT if isinstance(error, InputError) else FAILED
     except (click.Abort, KeyboardInterrupt):
         status = INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # it may be what failed
+        if not isinstance(error, BrokenPipeError):
+            complain("error", f"{error.filename or 'output'}: {error.strerror or error}")
         status = FAILED
     gc.freeze()  # or Python searches all of numba for garbage once more as it exits
     sys.exit(status or 0)

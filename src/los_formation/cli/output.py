@@ -1,19 +1,16 @@
 """Prints to the terminal. Users' text is never taken as markup or as control codes."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 import click
 
+from los_formation.errors import InputError
+from los_formation.notation.text import printable
 from los_formation.terminal import table_lines
 
-_CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
-
-
-def printable(text: str) -> str:
-    return _CONTROL_CODES.sub("\ufffd", text)
 
 
 def say(text: str = "") -> None:
@@ -22,6 +19,22 @@ def say(text: str = "") -> None:
 
 def complain(level: str, text: str, *, err: bool = True) -> None:
     click.echo(f"{click.style(level, fg=_COLOURS[level])}: {printable(text)}", err=err)
+
+
+def put_out(text: str, out: str | None, overwrite: bool = False) -> None:
+    """As UTF-8, to standard output or to that file. No part of a file is left."""
+    if out is None:
+        click.echo(text.encode(), nl=False)
+        return
+    path, is_opened = Path(out).expanduser(), False
+    try:
+        with path.open("wb" if overwrite else "xb") as file:
+            is_opened = True
+            file.write(text.encode())
+    except OSError as error:
+        if is_opened and path.is_file():
+            path.unlink()
+        raise InputError(f"{out}: cannot be written: {error.strerror}") from error
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:

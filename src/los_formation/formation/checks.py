@@ -81,6 +81,12 @@ def require_flyable(scenario: Scenario) -> list[Finding]:
     return findings
 
 
+def warnings_of(scenario: Scenario) -> list[str]:
+    """As text, or an InputError that lists the errors."""
+    findings = require_flyable(scenario)
+    return [finding_text(scenario, finding) for finding in findings if finding.level == "warning"]
+
+
 def _corners(edge: EdgeSpec, third: Reference) -> str:
     return f"{edge.craft}, {edge.relative_to} and {third.name}"
 

@@ -1,26 +1,22 @@
-"""Makes a run folder, and writes its tables as the run goes."""
+"""Makes a run folder."""
 
-import csv
 import datetime
-import io
 import itertools
 import os
 import re
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
-from los_formation.errors import InputError, RunError
-from los_formation.formation.collect import Batch, Event
+from los_formation.errors import InputError
+from los_formation.formation.collect import Event
 from los_formation.results.metrics import Metrics
-from los_formation.results.summary import UNFINISHED, Status, Summary, summary_of, write_summary
+from los_formation.results.summary import UNFINISHED, summary_of, write_summary
 from los_formation.results.tables import (
     EVENTS_FILE,
     SCENARIO_FILE,
     SUMMARY_FILE,
     TABLE_NAMES,
-    Table,
     tables_of,
 )
 from los_formation.scenario.model import Scenario
@@ -31,6 +27,8 @@ _OWN_FILES = (
     *(f"{name}.csv" for name in TABLE_NAMES),
 )
 _OWN_FOLDERS = ("bag", "figures")
+# Holds room until the run ends, so that a run which fills the disk can still say so.
+_RESERVE_FILE, _RESERVE_BYTES = ".reserve", 2**18  # besides twice the first summary
 
 
 def fresh_folder(name: str) -> Path:
@@ -62,6 +60,9 @@ def create_run_folder(
         write_summary(
             folder, summary_of(scenario, runtime, Metrics(scenario), "interrupted", UNFINISHED)
         )
+        with suppress(OSError):
+            size = _RESERVE_BYTES + 2 * (folder / SUMMARY_FILE).stat().st_size
+            (folder / _RESERVE_FILE).write_bytes(bytes(size))
     except OSError as error:
         raise InputError(f"{out or 'runs'}: cannot make a run folder: {error.strerror}") from error
     return folder
@@ -84,59 +85,9 @@ def _clear(folder: Path, overwrite: bool) -> None:
             (folder / name).unlink()
 
 
-class RunWriter:
-    """Appends to a folder made by `create_run_folder` or, without one, only keeps the metrics."""
-
-    def __init__(self, scenario: Scenario, runtime: str, folder: Path | None) -> None:
-        self._scenario, self._runtime, self._folder = scenario, runtime, folder
-        self._tables = tables_of(scenario)
-        self.metrics = Metrics(scenario)
-
-    def add(self, batch: Batch) -> None:
-        if self._folder is not None:
-            with self._writing():
-                # States come last, so that the other tables are never the shorter.
-                for table in reversed(self._tables):
-                    _append(self._folder / f"{table.name}.csv", _rows(table, batch))
-                _append(self._folder / EVENTS_FILE, _event_rows(batch.events))
-        self.metrics.add(batch)
-
-    def finish(self, status: Status, message: str = "") -> Summary:
-        summary = summary_of(self._scenario, self._runtime, self.metrics, status, message)
-        if self._folder is not None:
-            with self._writing():
-                write_summary(self._folder, summary)
-        return summary
-
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise RunError(
-                f"{self._folder}: cannot write: {error.strerror}; the rows so far are kept"
-            ) from error
-
-
-def _append(path: Path, text: str) -> None:
-    if text:
-        with path.open("a", encoding="utf-8", newline="") as file:
-            file.write(text)
-
-
-def _rows(table: Table, batch: Batch) -> str:
-    """`repr` is the shortest text that reads back exactly. What does not exist is left blank."""
-    return "".join(
-        f"{time!r},{label},{','.join(map(repr, row)).replace('nan', '')}\n"
-        for time, instant in zip(batch.times.tolist(), table.of(batch).tolist(), strict=True)
-        for label, row in zip(table.labels, instant, strict=True)
-    )
-
-
-def _event_rows(events: list[Event]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(events)
-    return text.getvalue()
+def release_reserve(folder: Path) -> None:
+    with suppress(OSError):
+        (folder / _RESERVE_FILE).unlink()
 
 
 def time_reached(folder: Path) -> float:

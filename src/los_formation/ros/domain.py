@@ -1,21 +1,42 @@
-"""Finds a ROS domain that nothing else on this machine is using."""
+"""Chooses the ROS domain of `run --ros`."""
 
 import os
 import socket
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 
-from los_formation.errors import RunError
+from los_formation.errors import InputError, RunError
+from los_formation.ros.outside.mapping import PlantMapping
+from los_formation.ros.plan import GraphOptions
 
 # Low numbers are the ones that people pick. Above 101, ports run into Linux's ephemeral range.
 _CANDIDATES = range(101, 19, -1)
+_HIGHEST = 232
 _BASE_PORT, _PORTS_PER_DOMAIN = 7400, 250
 _DISCOVERY_PORTS = (0, *range(10, 74, 2))  # multicast, then the first participants' unicast
 
 
+def chosen_domain(
+    given: int | None, options: GraphOptions, mapping: PlantMapping | None
+) -> AbstractContextManager[int]:
+    """Unless it is given: the user's if others start some of the nodes, else a free one."""
+    if given is not None:
+        return nullcontext(given)
+    if options.only or (mapping and mapping.simulator != "gazebo_classic"):
+        return nullcontext(_users_domain())
+    return free_domain()
+
+
+def _users_domain() -> int:
+    text = os.environ.get("ROS_DOMAIN_ID") or "0"
+    if not (text.isascii() and text.isdigit() and int(text) <= _HIGHEST):
+        raise InputError(f"ROS_DOMAIN_ID: expected a number from 0 to {_HIGHEST}, found '{text}'")
+    return int(text)
+
+
 @contextmanager
 def free_domain() -> Iterator[int]:
-    """A TCP port, bound but never listened on, marks it as ours until this process ends."""
+    """One that nothing on this machine uses. A TCP port, never listened on, marks it as ours."""
     for domain in _CANDIDATES:
         if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
             continue

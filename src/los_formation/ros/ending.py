@@ -2,9 +2,11 @@
 
 import shutil
 import signal
+import sys
 from contextlib import suppress
 from pathlib import Path
 
+from los_formation.results.folder import release_reserve
 from los_formation.results.summary import UNFINISHED, Summary, read_summary, write_summary
 
 _FAILURE_FILE = ".failure"
@@ -12,13 +14,19 @@ _FAILURE_FILE = ".failure"
 
 def report_failure(folder: Path, message: str) -> None:
     """The first report stands, since the others follow from it."""
-    with suppress(OSError), (folder / _FAILURE_FILE).open("x", encoding="utf-8") as file:
-        file.write(message)
+    release_reserve(folder)
+    try:
+        with (folder / _FAILURE_FILE).open("x", encoding="utf-8") as file:
+            file.write(message)
+    except FileExistsError:
+        pass
+    except OSError:
+        print(f"error: {message}", file=sys.stderr)
 
 
 def reported_failure(folder: Path) -> str | None:
     with suppress(OSError):
-        return (folder / _FAILURE_FILE).read_text(encoding="utf-8")
+        return (folder / _FAILURE_FILE).read_text(encoding="utf-8") or "a node failed"
     return None
 
 
@@ -38,7 +46,9 @@ def conclude_without_plant(folder: Path) -> str | None:
 def conclude(folder: Path, interrupted: bool) -> Summary:
     """The summary, corrected if need be, once the plant's process has gone."""
     summary, failure = read_summary(folder), reported_failure(folder)
-    (folder / _FAILURE_FILE).unlink(missing_ok=True)
+    release_reserve(folder)
+    with suppress(OSError):
+        (folder / _FAILURE_FILE).unlink()
     if summary["status"] != "interrupted":
         return summary
     if failure is not None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from los_formation.bag.availability import require_rosbags
 from los_formation.errors import InputError
-from los_formation.formation.checks import finding_text, require_flyable
+from los_formation.formation.checks import warnings_of
 from los_formation.ros import plan
 from los_formation.ros.preparation import check_graph
 from los_formation.scenario.load import read_scenario
@@ -77,14 +77,13 @@ def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
         require_rosbags()
     scenario = read_scenario(given["scenario"], listed("set"), options.plugins)
     graph = check_graph(scenario, options)
-    findings = require_flyable(scenario)
+    warnings = warnings_of(scenario) + graph.warnings
     folder = graph.make_folder(given["out"] or None, force)
     return LaunchedRun(
         folder,
         options,
         graph.processes(folder),
-        [finding_text(scenario, finding) for finding in findings if finding.level == "warning"]
-        + graph.warnings,
+        warnings,
         write_rviz_view(scenario, folder) if rviz else None,
         report,
     )

@@ -7,7 +7,7 @@ from los_formation.formation import monitor
 from los_formation.formation.collect import Collector, Event, failure_message
 from los_formation.formation.plant import Plant
 from los_formation.formation.wiring import Wiring
-from los_formation.results.folder import RunWriter
+from los_formation.results.writer import RunWriter
 from los_formation.ros.exchange import Exchange
 from los_formation.ros.node import FormationNode
 

@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import signal
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -61,10 +62,9 @@ class Process:
         more = f" and {len(nodes) - 1} more" if len(nodes) > 1 else ""
         return f"/{nodes[0]}{more}"
 
-    @property
-    def is_needed(self) -> bool:
-        """Whether the run ends with it."""
-        return VISUALISER not in self.nodes
+    def takes_the_run_along(self, status: int) -> bool:
+        """Whether the run ends if it exits so. A fault in drawing alone does not end it."""
+        return VISUALISER not in self.nodes or status == -signal.SIGKILL
 
     @property
     def ends_the_run(self) -> bool:

@@ -42,7 +42,7 @@ def fly_graph(
     on_poll: Callable[[], None] = lambda: None,
     warn: Callable[[str], None] = lambda text: None,
 ) -> bool:
-    """The run ends when any process does, except the visualiser's. True if it was interrupted."""
+    """Until a process takes the run along as it ends. True if it was interrupted."""
     children: list[subprocess.Popen[bytes]] = []
     with deferred_interrupts() as interrupted:
         try:
@@ -54,11 +54,11 @@ def fly_graph(
                 for process, child in gone:
                     del running[process]
                     message = exit_message(process.name, child.returncode)
-                    if not process.is_needed:
+                    if not process.takes_the_run_along(child.returncode):
                         warn(f"{message}; the run goes on without it")
                     elif child.returncode != 0 or not process.ends_the_run:
                         report_failure(folder, message)
-                if any(process.is_needed for process, _ in gone):
+                if any(process.takes_the_run_along(child.returncode) for process, child in gone):
                     break
         finally:
             stop_processes(children)

@@ -1,0 +1,61 @@
+"""`run --ros`: starts a graph's processes, and waits for its end."""
+
+import shlex
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from los_formation.cli.output import complain, progress_bar, say
+from los_formation.errors import InputError, RunError
+from los_formation.results.folder import time_reached
+from los_formation.results.summary import Summary
+from los_formation.ros import plan
+from los_formation.ros.domain import chosen_domain
+from los_formation.ros.ending import conclude, conclude_without_plant
+from los_formation.ros.interfaces import ros_environment
+from los_formation.ros.preparation import check_graph
+from los_formation.ros.supervisor import fly_graph
+from los_formation.scenario.model import Scenario
+from los_formation.scene.rviz_view import write_rviz_view
+
+
+def fly_on_graph(
+    scenario: Scenario, out: str | None, force: bool, domain: int | None = None, **settings: Any
+) -> tuple[Path, Summary] | None:
+    """None on a host without the plant, which has no run folder."""
+    if "only" in settings:
+        settings["only"] = plan.names_in(settings["only"])
+    if settings.get("plant") == "":
+        raise InputError("--plant: give a mapping file's path, or a shipped mapping's name")
+    options = plan.GraphOptions(**settings)
+    graph = check_graph(scenario, options)
+    for warning in graph.warnings:
+        complain("warning", warning)
+    with chosen_domain(domain, options, graph.mapping) as domain_id:
+        environment = ros_environment(
+            lambda: complain("note", "building the ROS messages; this is needed once")
+        )
+        environment |= plan.node_environment(options) | {"ROS_DOMAIN_ID": str(domain_id)}
+        folder = graph.make_folder(out, force)
+        processes = graph.processes(folder)
+        say(f"ROS graph: {len(processes)} processes, ROS_DOMAIN_ID={domain_id}")
+        if options.pace or options.paused:
+            view = shlex.quote(str(write_rviz_view(scenario, folder)))
+            say(f"To watch it, run rviz2 -d {view} in that domain")
+        with progress_bar("Starting the nodes", scenario.duration) as show:
+            interrupted = fly_graph(
+                processes,
+                folder,
+                environment,
+                lambda: show(time_reached(folder)),
+                partial(complain, "warning"),
+            )
+    if options.has_plant:
+        return folder, conclude(folder, interrupted)
+    if failure := conclude_without_plant(folder):
+        raise RunError(failure)
+    if interrupted:
+        raise click.Abort
+    return None

@@ -1,0 +1,23 @@
+"""What the commands that fly say of a scenario first."""
+
+from typing import TYPE_CHECKING
+
+from los_formation.cli.output import complain
+
+if TYPE_CHECKING:
+    from los_formation.scenario.model import Scenario
+
+
+def review(scenario: "Scenario") -> None:
+    """Prints its warnings, or raises InputError."""
+    from los_formation.formation.checks import warnings_of
+
+    for warning in warnings_of(scenario):
+        complain("warning", warning)
+
+
+def note_if_uncompiled(scenario: "Scenario") -> None:
+    from los_formation.engine.embedded import why_not_compiled
+
+    if reason := why_not_compiled(scenario):
+        complain("note", f"running uncompiled, and so slowly: {reason}")
