@@ -4,7 +4,7 @@ from statistics import median
 
 from like_work import basilisk_speed, our_speed
 
-ROUNDS = 3
+ROUNDS = 7
 
 
 def main() -> None:
@@ -16,7 +16,8 @@ def main() -> None:
             for _ in range(ROUNDS)
         ]
         ours, theirs = (median(speeds) for speeds in zip(*pairs, strict=True))
-        print(f"{count:5d}  {ours:13,.0f}  {theirs:8,.0f}  {ours / theirs:5.1f}", flush=True)
+        ratio = median(own / other for own, other in pairs)
+        print(f"{count:5d}  {ours:13,.0f}  {theirs:8,.0f}  {ratio:5.1f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -41,11 +41,6 @@ def vector_part(q: Quat) -> Vec3:
 
 
 @kernel
-def pure(v: Vec3) -> Quat:
-    return Quat(v.x, v.y, v.z, 0.0)
-
-
-@kernel
 def conjugate(q: Quat) -> Quat:
     return made(Quat, (-q.x, -q.y, -q.z, q.w))
 

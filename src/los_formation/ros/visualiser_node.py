@@ -13,7 +13,7 @@ from los_formation.scenario.model import Scenario
 from los_formation.scene.drawing import Scene
 from los_formation.scene.frames import MARKERS_TOPIC, SNAPSHOT_TOPIC, TF_TOPIC, transforms_of
 from los_formation.scene.snapshot import Snapshot, read_snapshot, snapshot_size
-from los_formation.wire.layout import BadMessage
+from los_formation.wire.layout import BadMessage, checked
 from los_formation.wire.scene_messages import decode_numbers, encode_transforms
 
 _NEWEST_ONLY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -69,10 +69,14 @@ class VisualiserNode(FormationNode):
             return
         try:
             numbers = decode_numbers(taken[0], snapshot_size(self._scenario))
+            snapshot = read_snapshot(self._scenario, numbers)
+            checked((snapshot.time, *snapshot.origin))
+            for craft in snapshot.craft:
+                checked((*craft.position, *craft.attitude))
         except BadMessage as error:
             self.drop(SNAPSHOT_TOPIC, str(error))
             return
-        self._data, self._snapshot = taken[0], read_snapshot(self._scenario, numbers)
+        self._data, self._snapshot = taken[0], snapshot
         self._scene.advance(self._snapshot)
         self._is_drawn, self._repeat_tf_at = False, 0.0
 

@@ -48,7 +48,7 @@ class Stream:
         self.heard_at = -math.inf  # s on the steady clock, of the last good message
         self.fault = ""  # of the last message
         self.stamp = -math.inf  # s, likewise
-        self._kind, self._read = kind, read
+        self._node, self._kind, self._read = node, kind, read
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         self.handle = node.create_subscription(
             kind, name, lambda _: None, qos, event_callbacks=quiet
@@ -79,6 +79,7 @@ class Stream:
             except BadMessage as error:
                 self.fault = f"bad message on {self.topic}: {error}"
                 first = first or self.fault
+                self._node.drop(self.topic, str(error))
         return first
 
     def problem(self, now: float, longest_silence: float) -> str:

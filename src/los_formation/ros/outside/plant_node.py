@@ -6,9 +6,10 @@ run has been armed, so it stands still after a stop.
 
 import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
-from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 
 from los_formation.errors import RunError
@@ -26,6 +27,7 @@ from los_formation.ros.logbook import Logbook
 from los_formation.ros.node import Finished, FormationNode, Waitable
 from los_formation.ros.outside.arming import Arming
 from los_formation.ros.outside.inputs import CraftInputs
+from los_formation.ros.outside.interlock import Guarded, Interlock
 from los_formation.ros.outside.mapping import PlantMapping
 from los_formation.ros.outside.mirror import Mirror
 from los_formation.ros.outside.outputs import make_output
@@ -40,10 +42,8 @@ from los_formation.wire.viewer_messages import odometry_encoder
 # over is for the zero to reach the robot.
 _SILENCE, _LOOK = 0.7, 0.05
 _LONGEST_LOOK, _LONGEST_REPEAT, _DIAGNOSTIC_PERIOD = 0.01, 0.25, 0.5  # s
-_ZERO_PERIOD = 0.02  # s between zeros, while stopped
 _LAST_ZEROS = 5  # since a best-effort subscriber may miss one
 _STAMP_TOLERANCE = 1e-6  # s
-_PATIENCE = 5.0  # s before it says what it is waiting for
 
 
 class OutsidePlantNode(FormationNode):
@@ -69,46 +69,50 @@ class OutsidePlantNode(FormationNode):
                 self._viewed.add(Odometry, topic(name, "odom"), encode)
         self._diagnostics = self.publisher(DiagnosticArray, "/diagnostics")
         self._snapshots = SnapshotFeed(self, scenario, plant)
-        self._arming = Arming(self._arm, self._stop_on_request)
+        guarded = Guarded(
+            self._obstacle, self._take_up, partial(self._send, is_zero=True), self._note
+        )
+        self._interlock = Interlock(guarded, options, mapping.arms_itself, self.get_logger())
+        self._arming = Arming(self._interlock.arm, self._interlock.stop_on_request)
         if options.bag:
             self._logbook.open_bag(self, self._exchange)
 
         self._longest_silence = _SILENCE * mapping.safety["stop_within"]
         self._look_period = min(_LOOK * mapping.safety["stop_within"], _LONGEST_LOOK)
-        self._is_armed = self._was_armed = self._was_answered = False
-        self._cause = ""  # of the stop that is in force
-        self._said = ""  # while it waits to be armed
+        self._was_answered = False
         self._start = 0.0  # s on the outside plant's clock, at which the run's time was zero
         # In s on the steady clock:
-        self._changed_at = self._asked_at = time.monotonic()
-        self._look_at = self._repeat_at = self._zero_at = self._diagnose_at = 0.0
+        self._asked_at = time.monotonic()
+        self._look_at = self._repeat_at = self._diagnose_at = 0.0
 
     def proceed(self) -> Sequence[Waitable]:
         now = time.monotonic()
         for inputs in self._inputs:
             fault = inputs.take(now)
-            if self._is_armed and (cause := fault or inputs.problem(now, self._longest_silence)):
-                self._stop(cause)
+            if self._interlock.is_armed and (
+                cause := fault or inputs.problem(now, self._longest_silence)
+            ):
+                self._interlock.stop(cause)
         if now >= self._look_at:
             self._look_at = now + self._look_period
             self._arming.serve()
-            if not self._is_armed:
-                self._stand_by(now)
+            if not self._interlock.is_armed:
+                self._interlock.stand_by(now)
         if self._exchange.take_answers():
             self._let_wrenches_out(now)
-        if self._is_armed:
+        if self._interlock.is_armed:
             self._require_answers_in_time(now)
         if self._exchange.is_open and now >= self._repeat_at:
             self._exchange.ask_again()
             self._schedule_repeat(now)
-        elif self._is_armed and not self._exchange.is_open and self._until_due(now) <= 0:
+        elif self._interlock.is_armed and not self._exchange.is_open and self._until_due(now) <= 0:
             self._sample(now)
         self._report(now)
         return self._wait(now)
 
     def _wait(self, now: float) -> Sequence[Waitable]:
         self.wake_at = self._look_at
-        if self._exchange.is_open or not self._is_armed:
+        if self._exchange.is_open or not self._interlock.is_armed:
             return self._exchange.next_awaited
         if self._mapping.follows_stamps and self._until_due(now) > 0:
             return [min(self._inputs, key=lambda inputs: inputs.track.stamp).poses]
@@ -123,8 +127,6 @@ class OutsidePlantNode(FormationNode):
     def _until_due(self, now: float) -> float:
         due = self._start + time_at(self._plant.clock, self._mirror.next_count)
         return due - self._outside_time(now) - _STAMP_TOLERANCE
-
-    # Samples and answers
 
     def _sample(self, now: float) -> None:
         self._mirror.sample([inputs.state for inputs in self._inputs])
@@ -161,17 +163,17 @@ class OutsidePlantNode(FormationNode):
                 raise RunError(f"{self._unanswered()} for {self._options.timeout:g} s")
         elif self._is_overdue(now):
             silence = self._unanswered() or "samples are late"
-            self._stop(f"a controller is dead or too slow: {silence}")
+            self._interlock.stop(f"a controller is dead or too slow: {silence}")
 
     def _let_wrenches_out(self, now: float) -> None:
-        is_fresh = self._is_armed and not self._is_overdue(now)
-        if self._is_armed and not self._was_answered:
+        is_fresh = self._interlock.is_armed and not self._is_overdue(now)
+        if self._interlock.is_armed and not self._was_answered:
             self._start = self._outside_time(now)
-        elif self._is_armed and not is_fresh:
-            self._stop("a controller is dead or too slow: its answer came late")
+        elif self._interlock.is_armed and not is_fresh:
+            self._interlock.stop("a controller is dead or too slow: its answer came late")
         self._was_answered = True
         self._mirror.hold(is_commanded=is_fresh)
-        if self._is_armed:
+        if self._interlock.is_armed:
             self._send(is_zero=False)
         self._mirror.record()
         if not self._mirror.is_flying:
@@ -184,8 +186,6 @@ class OutsidePlantNode(FormationNode):
             stamp = inputs.poses.stamp if self._mapping.follows_stamps else time.time()
             force, torque = (ZERO, ZERO) if is_zero else (body.force, body.torque)
             output.send(force, torque, body.state.attitude, stamp, inputs.frame_id)
-
-    # Arming and stopping
 
     def _obstacle(self, now: float) -> str:
         """Why the run cannot be armed, if it cannot."""
@@ -202,65 +202,14 @@ class OutsidePlantNode(FormationNode):
         found = list(dict.fromkeys(filter(None, problems)))
         return "; ".join(found[:4]) + (f"; and {len(found) - 4} more" if len(found) > 4 else "")
 
-    def _arm(self) -> str:
-        now = time.monotonic()
-        if self._is_armed:
-            return "already armed"
-        if obstacle := self._obstacle(now):
-            return f"not armed: {obstacle}"
+    def _take_up(self, now: float) -> None:
+        """The run's time goes on from where it stood."""
         self._start = self._outside_time(now) - time_at(self._plant.clock, self._mirror.next_count)
-        self._is_armed = self._was_armed = True
-        self._cause = ""
         self._mirror.expect_any_arrangement()
-        self._note("armed", "")
-        self.get_logger().info("armed")
-        return ""
-
-    def _stop(self, cause: str) -> None:
-        self._is_armed, self._cause = False, cause
-        if self._was_armed:
-            self._send(is_zero=True)
-        self._note("stopped", cause)
-        self.get_logger().error(f"stopped, with zero wrench: {cause}")
-
-    def _stop_on_request(self) -> str:
-        if not self._cause:
-            self._stop("a stop was requested")
-        return ""
 
     def _note(self, event: str, detail: str) -> None:
         self._logbook.note(event, detail)
-        self._changed_at, self._diagnose_at = time.monotonic(), 0.0
-
-    def _stand_by(self, now: float) -> None:
-        waited = now - self._changed_at
-        has_timed_out = 0 < self._options.timeout < waited
-        if self._cause:
-            if self._was_armed and now >= self._zero_at:
-                self._zero_at = now + _ZERO_PERIOD
-                self._send(is_zero=True)
-            if has_timed_out and self._mapping.arms_itself:  # nobody may be there to re-arm it
-                raise RunError(f"stopped, and not re-armed in {waited:.0f} s: {self._cause}")
-        elif obstacle := self._obstacle(now):
-            if has_timed_out:
-                hint = "; for other hosts, set discovery to subnet"
-                hint *= self._options.discovery == "localhost"
-                raise RunError(f"not ready after {waited:.0f} s: {obstacle}{hint}")
-            if waited > _PATIENCE:
-                self._say_once(f"waiting: {obstacle}")
-        elif self._mapping.arms_itself:
-            self._arm()
-        else:
-            self._changed_at = now
-            self._say_once("ready; arm with: ros2 service call /formation/arm std_srvs/srv/Trigger")
-
-    def _say_once(self, text: str) -> None:
-        """Of each kind in a row, since the details keep changing."""
-        if text.split()[0] != self._said:
-            self._said = text.split()[0]
-            self.get_logger().info(text)
-
-    # Results
+        self._diagnose_at = 0.0
 
     def _report(self, now: float) -> None:
         if now >= self._diagnose_at:
@@ -272,33 +221,22 @@ class OutsidePlantNode(FormationNode):
         self._diagnose_at = now + _DIAGNOSTIC_PERIOD
         if not self._diagnostics.get_subscription_count():
             return
-        level, text = DiagnosticStatus.OK, "armed"
-        if self._cause:
-            level, text = DiagnosticStatus.ERROR, f"stopped: {self._cause}"
-        elif not self._mirror.is_flying:
-            text = "the run is complete"
-        elif not self._is_armed:
-            level, text = DiagnosticStatus.WARN, f"not armed: {self._obstacle(now) or 'ready'}"
         figures = self._logbook.metrics.figures()
         array = diagnose(self, self._wiring, figures, self._plant.origin.time)
-        array.status.append(
-            DiagnosticStatus(
-                level=level, name="formation: safety", message=text, hardware_id="plant"
-            )
-        )
+        array.status.append(self._interlock.status(now, self._mirror.is_flying))
         self._diagnostics.publish(array)
 
     def close(self) -> None:
         """Whatever ends the process, short of SIGKILL, comes through here."""
-        for _ in range(_LAST_ZEROS if self._was_armed else 0):
+        for _ in range(_LAST_ZEROS if self._interlock.was_armed else 0):
             self._send(is_zero=True)
             time.sleep(self._look_period)
         is_complete = self._plant.outcome.status == monitor.COMPLETED
         failure = failure_message(self._wiring.scenario, self._plant)
-        earlier = f", stopped because {self._cause}" if self._cause else ""
-        if self._is_armed and not is_complete:
-            self._stop(failure or reported_failure(self._folder) or "shutdown")
-        self._is_armed = False
+        earlier = f", stopped because {self._interlock.cause}" if self._interlock.cause else ""
+        if self._interlock.is_armed and not is_complete:
+            self._interlock.stop(failure or reported_failure(self._folder) or "shutdown")
+        self._interlock.is_armed = False
         self._diagnose(time.monotonic())
         for output in self._outputs:
             output.flush()
