@@ -14,8 +14,7 @@ from los_formation.notation.parser import FUNCTIONS, ExpressionError, parse_expr
 from los_formation.notation.tape import TapeBuilder, evaluate
 from los_formation.notation.text import printable
 from los_formation.notation.yaml_io import parse_yaml
-from los_formation.report.page import render_page
-from los_formation.report.subject import open_subjects
+from los_formation.report.write import write_report
 from los_formation.ros.outside.mapping import read_mapping
 from los_formation.scenario.load import shipped_scenarios
 from support import ROOT
@@ -47,7 +46,7 @@ def key_paths(node, prefix=()):
             yield from key_paths(node[key], (*prefix, key))
 
 
-NUMBERS = ["0", "1", "-1", "0.5", "1e-320", "1e-200", "1e200", "1e308", "9" * 400]
+NUMBERS = ["0", "1", "-1", "0.5", "1e-320", "1e-30", "1e30", "1e308", "9" * 400]
 ARITHMETIC = [*NUMBERS, *".+-*/^(), e°π²⁻%_", "t", "sin", "max", "deg", "km", "s", "**", "day"]
 SYNTAX = [*":,[]{}-?#&*!|>'\"\\\t\n\r\0=. ", "<<: ", "&a ", "*a", "!!str ", "---\n", "\\ud83d", "~"]
 FORMULAS = st.recursive(
@@ -179,7 +178,7 @@ def test_any_damage_to_a_run_folder(run_files, data):
     else:
         path.write_bytes(data.draw(mutated([run_files[path]])))
     try:
-        page = render_page(open_subjects([path.parent]))
+        page = write_report(path.parent).read_text()
     except InputError as error:
         assert str(error).startswith(str(path.parent))
     else:

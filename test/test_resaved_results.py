@@ -12,6 +12,7 @@ import pytest
 from los_formation import InputError, load_scenario, open_run, simulate
 from los_formation.campaign.conduct import read_plan
 from los_formation.campaign.table import columns_of, read_table
+from los_formation.report.write import write_report
 from los_formation.results.sheet import line_of
 from support import TABLES, coasting
 
@@ -137,6 +138,15 @@ def test_an_edited_summary_is_refused_with_the_key(flown, folder, key, value):
     (folder / "summary.json").write_text(json.dumps(flown.summary | {key: value}))
     with pytest.raises(InputError, match=f"summary.json: damaged: {key}: "):
         open_run(folder)
+
+
+def test_vast_numbers_are_drawn_or_refused(flown, folder):
+    resave(folder / "states.csv", with_cell(3, 2, "1e308"))
+    assert "<canvas" in write_report(folder).read_text()
+    metrics = flown.summary["metrics"] | {"peak_torque": 10**400}
+    (folder / "summary.json").write_text(json.dumps(flown.summary | {"metrics": metrics}))
+    with pytest.raises(InputError, match="damaged: peak_torque"):
+        write_report(folder)
 
 
 @pytest.fixture

@@ -45,6 +45,8 @@ def load_text(tmp_path):
         ),
         ("format: 1", "format: 2", "format", "reads only format 1"),
         ("mass: 1", "mass: -1", "defaults.mass", "must be above"),
+        ("[3, 2, 1]", "1e-200", "defaults.inertia", "must be at least 1e-30"),
+        ("k_omega: 7", "k_omega: 1e200", "control.gains.k_omega", "past the limit"),
         ("[3, 2, 1]", "[5, 2, 1]", "defaults.inertia", "may not exceed the sum"),
         ("[3, 2, 1]", "[[3, 1, 0], [0, 2, 0], [0, 0, 2]]", "defaults.inertia", "symmetric"),
         ("[3, 2, 1]", "[[1, 2, 0], [2, 1, 0], [0, 0, 1]]", "defaults.inertia", "positive definite"),

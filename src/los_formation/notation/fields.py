@@ -15,6 +15,7 @@ import voluptuous as vol
 
 from los_formation.errors import InputError, suggestion
 from los_formation.notation.expression import Expression, direction_of
+from los_formation.notation.limits import LARGEST, SMALLEST_POSITIVE
 from los_formation.notation.memory import recalled
 from los_formation.notation.parser import ExpressionError, parse_expression
 from los_formation.notation.tree import KeyPath, Map, Place, from_python, located
@@ -104,9 +105,12 @@ class Signal(Field):
         if not isinstance(node, str):
             raise expected("a number", node)
         try:
-            return parse_expression(node, self.unit)
+            expression = parse_expression(node, self.unit)
         except ExpressionError as error:
             raise vol.Invalid(str(error)) from error
+        if abs(expression.value) > LARGEST:
+            raise vol.Invalid(f"{expression.value:g} is past the limit of ±{LARGEST:g}")
+        return expression
 
     def json_schema(self) -> JsonSchema:
         return {"type": ["number", "string"]}
@@ -132,6 +136,8 @@ class Number(Signal):
         (value,) = constants([super().__call__(node)])
         if not (self._low[0] < value < self._high[0] and self._low[1] <= value <= self._high[1]):
             raise vol.Invalid(f"must be {self._bounds} {self.unit}".rstrip() + f", not {value:g}")
+        if value < SMALLEST_POSITIVE and self._low[0] == 0:
+            raise vol.Invalid(f"must be at least {SMALLEST_POSITIVE:g}, not {value:g}")
         return value
 
 

@@ -8,6 +8,8 @@ MAX_TEXT = 50_000  # characters in one key or value
 # These two count an alias as all that it stands for.
 MAX_NODES = 1_000_000
 MAX_CHARACTERS = MAX_FILE_BYTES
+# In SI. Products and quotients of a few such numbers stay finite.
+SMALLEST_POSITIVE, LARGEST = 1e-30, 1e30
 
 TOO_DEEP = f"nested more than {MAX_DEPTH} deep"
 TOO_LONG = f"a text may have at most {MAX_TEXT:,} characters"

@@ -7,6 +7,7 @@ import numpy as np
 import voluptuous as vol
 
 from los_formation.notation.fields import Field, JsonSchema, ListOf, Number, PerAxis, expected
+from los_formation.notation.limits import SMALLEST_POSITIVE
 from los_formation.numeric.vectors import Mat3, Vec3, mat3
 
 _ROUNDING = 1e-9
@@ -35,7 +36,7 @@ class PositiveMatrix(Field):
         if np.abs(half / 2 - half.T / 2).max() > _ROUNDING * np.abs(half).max():
             raise vol.Invalid("the matrix must be symmetric")
         matrix = mat3(half + half.T)
-        if not eigenvalues(matrix)[0] > 0:
+        if not eigenvalues(matrix)[0] >= SMALLEST_POSITIVE:
             raise vol.Invalid(f"must be positive definite; its eigenvalues are {_listed(matrix)}")
         return matrix
 

@@ -16,6 +16,7 @@ from los_formation.scene.scales import round_length
 _CRAFT_SHARE, _SMALLEST_CRAFT, _LARGEST_CRAFT = 0.33, 0.03, 0.36
 _LONE_CRAFT = 0.6
 _ROUNDING = 1e-15  # of an absolute position
+_FAR = 1e100  # m; a run that diverged is drawn no wider, so that its size stays finite
 _MOST_SAMPLED_CRAFT = 200
 
 
@@ -51,7 +52,7 @@ def footage_of(subject: Subject, rows: NDArray[np.intp]) -> Footage:
     run = subject.run
     absolute = run.position[rows]
     centre = absolute.mean(axis=1)
-    offsets = np.nan_to_num(absolute - centre[:, None], posinf=0, neginf=0)
+    offsets = np.nan_to_num(absolute - centre[:, None], posinf=0, neginf=0).clip(-_FAR, _FAR)
     unit = float(np.linalg.norm(offsets, axis=2).max())
     if unit > _ROUNDING * np.abs(centre).max():
         position = offsets / unit

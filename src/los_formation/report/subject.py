@@ -3,7 +3,7 @@
 The scenario is read only as a tree: loading it would need the plugin that defined its law.
 """
 
-import math
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -40,7 +40,7 @@ class Subject:
         value = source.get(key, "missing") if isinstance(source, dict) else "missing"
         if value is None:
             return None
-        if not isinstance(value, int | float) or not math.isfinite(value):
+        if not isinstance(value, int | float) or not abs(value) <= sys.float_info.max:
             raise InputError(f"{self.folder / SUMMARY_FILE}: damaged: {key} is not a number")
         return float(value)
 
