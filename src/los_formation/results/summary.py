@@ -27,7 +27,7 @@ _NEEDED = vol.Schema(
         "name": str,
         "duration": _TIME,
         "end_time": vol.Maybe(_TIME, "expected a time"),
-        "event_counts": vol.Schema({str: int}),
+        "event_counts": vol.Schema({str: vol.Any(int, float, msg="expected a count")}),
         "metrics": {
             "craft": vol.All(dict, vol.Length(min=1)),
             "edges": [{"craft": str, "relative_to": str}],
