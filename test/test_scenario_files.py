@@ -252,3 +252,17 @@ def test_shipped_scenarios_are_written_out_without_loss_and_raise_no_warning(loa
     scenario = load_scenario(name)
     assert load_text(scenario.to_yaml()).to_yaml() == scenario.to_yaml()
     assert {finding.level for finding in review_scenario(scenario)} <= {"note"}
+
+
+@pytest.mark.parametrize(
+    ("start", "command"),
+    [
+        ({"mrp": [0.3, 0, 0.4]}, {"mrp": [-1.2, 0, -1.6]}),  # the shadow, -p / |p|²
+        ({"quaternion_xyzw": [0.6, 0, 0, 0.8]}, {"quaternion_wxyz": [-0.8, -0.6, 0, 0]}),
+    ],
+)
+def test_two_spellings_of_one_attitude_have_no_error_between_them(start, command):
+    overrides = {"duration": 0.1, "craft.sc1.attitude": start, "edges.0.attitude": command}
+    run = simulate(load_scenario("two_craft", overrides))
+    assert run.edge_error.max() < 1e-12
+    assert np.abs(run.torque).max() < 1e-12
