@@ -156,8 +156,10 @@ def test_determination_holds_at_a_half_turn(axis):
 def test_the_first_line_is_matched_exactly_when_the_two_disagree():
     body, inertial = np.random.default_rng(4).normal(size=(2, 2, 3))
     found = attitude.attitude_from_sight_lines(*body, *inertial, form="matrix")
-    unit = [lines / np.linalg.norm(lines, axis=1, keepdims=True) for lines in (inertial, body)]
-    expected, _ = Rotation.align_vectors(*unit, weights=[np.inf, 1])
+    # A line and the pair's normal always agree. SciPy 1.11 takes no infinite weight to say so.
+    pairs = [np.array([first, np.cross(first, second)]) for first, second in (inertial, body)]
+    unit = [lines / np.linalg.norm(lines, axis=1, keepdims=True) for lines in pairs]
+    expected, _ = Rotation.align_vectors(*unit)
     assert_allclose(found, expected.as_matrix(), atol=1e-12)
 
 
