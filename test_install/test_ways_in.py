@@ -29,7 +29,7 @@ def from_wheel(area, wheel):
 @pytest.fixture(scope="module")
 def from_git(area, clone):
     """With ROS. Installed by us, and so read-only to `nobody`."""
-    requirement = f"los-formation[ros] @ git+{clone.as_uri()}"
+    requirement = f"los-formation[ros] @ git+file://localhost{clone}"  # old pips need a host
     return installed(area / "from_git", Stranger(area).python(), requirement) / "los-formation"
 
 
