@@ -25,7 +25,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from visualization_msgs.msg import MarkerArray
 
-rclpy.init()
+rclpy.init(signal_handler_options=rclpy.SignalHandlerOptions.NO)
 node = rclpy.create_node("viewer")
 for kind, topic in (
     (MarkerArray, "/formation/markers"), (DiagnosticArray, "/diagnostics"), (Odometry, "/sc1/odom")

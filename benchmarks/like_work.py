@@ -7,8 +7,8 @@ import math
 import time
 from typing import Any
 
-import los_formation
 from los_formation.engine.embedded import EmbeddedRun
+from los_formation.scenario.load import read_scenario
 
 STEP = 0.01  # s
 RADIUS, MU = 7.0e6, 3.986004418e14  # m, m³/s²
@@ -49,7 +49,7 @@ def chain(count: int, duration: float, record_period: float = 1.0) -> dict[str, 
 
 def our_speed(count: int, duration: float) -> float:
     """Craft-steps per CPU second, without set-up."""
-    run = EmbeddedRun(los_formation.load_scenario(chain(count, duration)), compiled=True)
+    run = EmbeddedRun(read_scenario(chain(count, duration)), compiled=True)
     start = time.process_time()
     instants = sum(len(batch.times) for batch in run.batches())
     spent = time.process_time() - start

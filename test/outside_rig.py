@@ -20,7 +20,7 @@ from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
-from los_formation import load_scenario
+from los_formation.scenario.load import read_scenario
 from los_formation_msgs import msg
 
 STEP, POSE_PERIOD = 0.002, 0.01  # s
@@ -45,7 +45,7 @@ class Rig:
     """Free bodies, which hold the last body-frame wrench that they were given."""
 
     def __init__(self, scenario_file):
-        self.scenario = load_scenario(scenario_file)
+        self.scenario = read_scenario(scenario_file)
         self.names = list(self.scenario.craft)
         bodies = "".join(
             f'<body name="{c.name}" pos="{" ".join(map(str, c.start.position))}" '

@@ -16,7 +16,7 @@ from los_formation.notation.text import printable
 from los_formation.notation.yaml_io import parse_yaml
 from los_formation.report.write import write_report
 from los_formation.ros.outside.mapping import read_mapping
-from los_formation.scenario.load import shipped_scenarios
+from los_formation.scenario.load import read_scenario, shipped_scenarios
 from support import ROOT
 
 CAMPAIGN = b"""
@@ -95,7 +95,7 @@ def folder(tmp_path_factory):
 
 def assert_loads_or_is_refused(path, overrides=()):
     try:
-        scenario = load_scenario(path, overrides)
+        scenario = read_scenario(path, overrides)
         findings = review_scenario(scenario)
     except InputError as error:
         assert str(error).startswith((str(path), "override", "--set"))
@@ -146,7 +146,7 @@ def test_any_set(folder, place, more_path, value):
 def test_any_plant_mapping(folder, data):
     (folder / "lab.yaml").write_bytes(data)
     try:
-        mapping = read_mapping(folder / "lab.yaml", load_scenario("two_craft"))
+        mapping = read_mapping(folder / "lab.yaml", read_scenario("two_craft"))
     except InputError as error:
         assert str(error).startswith(str(folder / "lab.yaml"))
     else:

@@ -13,9 +13,9 @@ from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
 from scipy.spatial.transform import Rotation
 
-from los_formation import load_scenario
 from los_formation.engine.runner import RUNTIME, fly_embedded
 from los_formation.results.folder import create_run_folder, time_reached
+from los_formation.scenario.load import read_scenario
 from support import COMMAND, assert_same_tables, cli, finished, needs_ros, sets, started, wait_until
 
 # Rows fall between samples too, and a link loses packets.
@@ -32,7 +32,7 @@ def fly(folder, *arguments, **options):
 
 def fly_here(folder, *changes, bag=True):
     """In this process, which saves loading the compiler again."""
-    scenario = load_scenario("leader_follower", changes)
+    scenario = read_scenario("leader_follower", changes)
     fly_embedded(scenario, create_run_folder(scenario, RUNTIME, folder), lambda *_: None, bag)
     return folder
 

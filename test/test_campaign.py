@@ -274,7 +274,7 @@ def test_a_written_out_run_flies_to_the_same_bits(chain, tmp_path):
         ([], 12, None, "already holds 24 runs"),
         ([], RUNS, (TABLE_FILE, "\n3,3,", "\n4,3,"), r"runs\.csv:5: expected .* run 3"),
         ([], RUNS, ("campaign.json", '"format": 1', '"format": 2'), "reads campaign format 1"),
-        ([], RUNS, ("campaign.json", "{", "["), "damaged"),
+        ([], RUNS, ("campaign.json", "{", "["), "not valid JSON"),
     ],
 )
 def test_a_folder_that_does_not_fit_is_refused_and_kept(

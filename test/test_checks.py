@@ -3,7 +3,9 @@
 import pytest
 
 from los_formation import InputError, load_scenario, simulate
+from los_formation.api import simulate_model
 from los_formation.formation.checks import review_scenario
+from los_formation.scenario.load import read_scenario
 from support import cli, sets
 
 RING = "edges=[{craft: sc1, relative_to: sc2, third: sc3, attitude: {yaw: sin(t)}}, {craft: sc2, relative_to: sc3, third: sc1}, {craft: sc1, relative_to: sc3, third: sc2, attitude: {yaw: %s}}]"  # noqa: E501
@@ -11,7 +13,7 @@ TRIO = "craft={sc1: {}, sc2: {position: [1, 0, 0]}, sc3: {position: [0, 1, 0]}}"
 
 
 def findings(level, *overrides, scenario="seven_craft_chain"):
-    found = review_scenario(load_scenario(scenario, overrides))
+    found = review_scenario(read_scenario(scenario, overrides))
     return "\n".join(finding.text for finding in found if finding.level == level)
 
 
@@ -55,11 +57,11 @@ def test_a_cycle_whose_commands_part_later_is_refused():
 
 def test_a_consistent_cycle_converges():
     start = "craft.sc2.attitude={roll: 0.5}"
-    scenario = load_scenario(
+    scenario = read_scenario(
         "seven_craft_chain", [TRIO, RING % "sin(t)", "control.anchor=sc1", start]
     )
     with pytest.warns(UserWarning, match="closes a cycle"):
-        assert simulate(scenario).edge_error[-1].max() < 2e-3
+        assert simulate_model(scenario).edge_error[-1].max() < 2e-3
 
 
 def test_the_guaranteed_region():
@@ -103,7 +105,7 @@ def test_auto_picks_the_best_third_over_the_run_and_records_it():
     ]
     for duration, best in ((1, "falls"), (20, "good")):
         overrides = [fleet, f"edges={edges}", "control.anchor=a", f"duration={duration}"]
-        scenario = load_scenario("two_craft", overrides)
+        scenario = read_scenario("two_craft", overrides)
         assert scenario.edges[0].third.name == best
         assert "auto" not in scenario.to_yaml()
 

@@ -8,18 +8,18 @@ from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 from transforms3d.euler import euler2mat
 
-from los_formation import load_scenario
 from los_formation.formation.build_guidance import build_guidance
 from los_formation.formation.guidance import update_commands
 from los_formation.formation.wiring import Wiring
 from los_formation.physics.orbit import move_origin, origin_of
+from los_formation.scenario.load import read_scenario
 from support import coasting
 
 ANGLE = st.floats(-7, 7)
 
 
 def start_attitude(attitude):
-    return np.array(load_scenario(coasting(attitude=attitude)).craft["a"].start.attitude)
+    return np.array(read_scenario(coasting(attitude=attitude)).craft["a"].start.attitude)
 
 
 def commands_of(scenario, name):
@@ -102,7 +102,7 @@ def turning(t):
     ],
 )
 def test_moving_commands_have_the_right_rates_and_never_jump(form, expected):
-    at = commands_of(load_scenario(coasting(command={"attitude": form})), "a")
+    at = commands_of(read_scenario(coasting(command={"attitude": form})), "a")
     h, previous = 1e-4, np.array(at(0.0).own.attitude)
 
     def rate(t):
@@ -122,7 +122,7 @@ def test_moving_commands_have_the_right_rates_and_never_jump(form, expected):
 @pytest.mark.parametrize("key", ["rate", "rate_in_base"])
 def test_a_commanded_rate_is_integrated(key):
     command = {"attitude": {"roll": 1}, key: ["0.9*t", "sin(t)", "-0.3*t^2"]}
-    reached = commands_of(load_scenario(coasting(command=command)), "a")(2.005).own.attitude
+    reached = commands_of(read_scenario(coasting(command=command)), "a")(2.005).own.attitude
 
     def derivative(t, flat):
         matrix, skew = flat.reshape(3, 3), np.cross(np.eye(3), turning(t))
@@ -134,7 +134,7 @@ def test_a_commanded_rate_is_integrated(key):
 
 
 def test_rates_spread_from_the_anchor_as_the_thesis_works_out():
-    scenario, t = load_scenario("seven_craft_chain"), 1.3
+    scenario, t = read_scenario("seven_craft_chain"), 1.3
     rates = {name: commands_of(scenario, name)(t).formation_rate for name in scenario.craft}
 
     def body_rate(x, y, dx, dy, dz):
@@ -156,8 +156,8 @@ def test_rates_spread_from_the_anchor_as_the_thesis_works_out():
 
 def test_a_change_of_command_is_smooth_and_reaches_its_goal():
     change = {"at": 2, "over": 4, "attitude": {"yaw": 2.5}}
-    plain = commands_of(load_scenario("two_craft"), "sc1")
-    changed = commands_of(load_scenario("two_craft", {"edges.0.changes": [change]}), "sc1")
+    plain = commands_of(read_scenario("two_craft"), "sc1")
+    changed = commands_of(read_scenario("two_craft", {"edges.0.changes": [change]}), "sc1")
     for time in (0.0, 1.0, 2.0):
         assert changed(time).edges[0] == plain(time).edges[0]
     np.testing.assert_allclose(
@@ -174,7 +174,7 @@ def test_a_change_of_command_is_smooth_and_reaches_its_goal():
 def test_hill_commands_have_the_right_derivatives_on_an_eccentric_orbit():
     scenario = coasting(command={"position": {"hill": ["10 + t/100", "100*cos(t/500)", 30]}})
     scenario["orbit"] = {"semi_major_axis": 1e7, "eccentricity": 0.3, "inclination": 1, "raan": 2}
-    at, orbit = commands_of(load_scenario(scenario), "a"), load_scenario(scenario).orbit
+    at, orbit = commands_of(read_scenario(scenario), "a"), read_scenario(scenario).orbit
 
     def offset(time):
         origin = origin_of(orbit, time)

@@ -14,6 +14,7 @@ from graph_support import assert_embedded_repeats, client, flying, run_command
 from los_formation import load_scenario, open_run, simulate
 from los_formation.report.write import write_report
 from los_formation.results.folder import time_reached
+from los_formation.scenario.load import read_scenario
 from support import COMMAND, TABLES, cli, descendants, finished, needs_ros, wait_until
 
 needs_unshare = pytest.mark.skipif(
@@ -66,7 +67,7 @@ def test_however_it_ends_no_process_is_left_and_the_folder_opens(tmp_path, victi
 def test_bad_messages_on_any_topic_are_counted_and_change_nothing(tmp_path):
     command = run_command("two_craft", tmp_path / "run", "duration=8", processes=3)
     with flying([*command, "--paused"]) as (process, domain):
-        counts = client(domain, "spoil", load_scenario("two_craft").timing.control_period)
+        counts = client(domain, "spoil", read_scenario("two_craft").timing.control_period)
         _, errors = process.communicate(timeout=60)
     assert process.returncode == 0, errors
     assert counts["duplicates"] > 0

@@ -12,8 +12,9 @@ import yaml
 from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
 
-from los_formation import __version__, load_scenario, open_run, simulate
+from los_formation import __version__, open_run, simulate
 from los_formation.ros.outside.mapping import read_mapping
+from los_formation.scenario.load import read_scenario
 from support import ROOT, cli
 
 FIXTURES = ROOT / "test" / "fixtures" / "format1"
@@ -107,9 +108,6 @@ def test_the_bags_messages_are_still_ours(tmp_path):
 @pytest.mark.parametrize(("name", "done"), [("campaign", 6), ("unfinished_campaign", 3)])
 def test_a_campaign_resumes_and_is_reported(copy, name, done):
     folder, finished = copy / name, FIXTURES / "campaign"
-    # Only the version that began a campaign adds to it, so that one table has one engine's numbers.
-    record = json_of(folder / "campaign.json") | {"version": __version__}
-    (folder / "campaign.json").write_text(json.dumps(record))
     result = cli("campaign", folder / "scenario.yaml", "--runs", 6, "--workers", 1, "--out", folder)
     assert f"resuming after {done}" in result.stdout
     assert_agree(rows_of(folder / "runs.csv"), rows_of(finished / "runs.csv"))
@@ -117,6 +115,16 @@ def test_a_campaign_resumes_and_is_reported(copy, name, done):
     ours, stored = (np.fromfile(path / "errors.f32", "<f4") for path in (folder, finished))
     np.testing.assert_array_max_ulp(ours, stored, 1)  # single precision cannot hold 1e-9
     assert "many_keys" in (folder / "report.html").read_text()
+
+
+def test_a_campaign_resumed_by_another_version_says_so(copy):
+    folder = copy / "unfinished_campaign"
+    record = json_of(folder / "campaign.json") | {"version": "0.0.1"}
+    (folder / "campaign.json").write_text(json.dumps(record))
+    result = cli("campaign", folder / "scenario.yaml", "--runs", 4, "--no-report", "--out", folder)
+    assert "earlier runs are from version 0.0.1" in result.stderr
+    record = json.loads((folder / "campaign.json").read_text())
+    assert (record["version"], record["earlier_versions"]) == (__version__, ["0.0.1"])
 
 
 def test_a_run_of_the_campaign_flies_to_its_stored_row(tmp_path):
@@ -128,7 +136,7 @@ def test_a_run_of_the_campaign_flies_to_its_stored_row(tmp_path):
 
 
 def test_the_plant_mapping_means_what_it_did():
-    mapping = read_mapping(FIXTURES / "plant.yaml", load_scenario(FIXTURES / "scenario.yaml"))
+    mapping = read_mapping(FIXTURES / "plant.yaml", read_scenario(FIXTURES / "scenario.yaml"))
     assert mapping.follows_stamps and mapping.arms_itself
     assert_agree(mapping.safety, {"stop_within": 0.4, "max_jump": 0.05, "max_turn": math.pi / 12})
     hub, lead, _, tail = mapping.robots.values()

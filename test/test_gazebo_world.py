@@ -11,13 +11,12 @@ import pytest
 import yaml
 from scipy.spatial.transform import Rotation
 
-from los_formation import load_scenario
 from los_formation.gazebo.bridge import bridge_text
 from los_formation.gazebo.held_wrench import CHANGES_PER_TURN, HeldWrench, starting_kick
 from los_formation.gazebo.world import physics_step, world_text
 from los_formation.numeric.vectors import ZERO, vec3
 from los_formation.ros.outside.mapping import read_mapping
-from los_formation.scenario.load import shipped_scenarios
+from los_formation.scenario.load import read_scenario, shipped_scenarios
 from support import ROOT, cli, coasting
 
 INERTIA = [[3, 0.1, -0.2], [0.1, 2, 0.3], [-0.2, 0.3, 1.5]]
@@ -49,12 +48,12 @@ def sdf_faults(tmp_path_factory):
 
 @pytest.mark.parametrize("classic", [False, True])
 def test_worlds_pass_gazebos_own_parser(sdf_faults, classic):
-    shipped = map(load_scenario, shipped_scenarios())
+    shipped = map(read_scenario, shipped_scenarios())
     free = [
         s for s in shipped if not s.orbit and not any(c.weight_moment for c in s.craft.values())
     ]
     assert len(free) > 3
-    for scenario in [*free, load_scenario(coasting(**MOVING) | {"name": "<a> & --> 'b'"})]:
+    for scenario in [*free, read_scenario(coasting(**MOVING) | {"name": "<a> & --> 'b'"})]:
         text = world_text(scenario, classic)
         assert not sdf_faults(text), scenario.name
     assert sdf_faults(text.replace("mass>", "weight>"))
@@ -64,7 +63,7 @@ def test_worlds_pass_gazebos_own_parser(sdf_faults, classic):
 @pytest.mark.parametrize("pitch", [0.4, -2.0, np.pi / 2, -np.pi / 2, np.pi / 2 - 1e-9, np.pi])
 def test_a_model_has_the_crafts_mass_inertia_and_start(pitch):
     attitude = {"roll": 0.7, "pitch": pitch, "yaw": -2.5}
-    scenario = load_scenario(coasting(**MOVING, position=[4, 5, 6], attitude=attitude))
+    scenario = read_scenario(coasting(**MOVING, position=[4, 5, 6], attitude=attitude))
     world = ElementTree.fromstring(world_text(scenario, classic=True)).find("world")
     model, turn = world.find("model[@name='a']"), Rotation.from_euler("xyz", [0.7, pitch, -2.5])
     pose = numbers(model, "pose")
@@ -92,7 +91,7 @@ def test_the_command_prints_or_writes_and_refuses_an_orbit(tmp_path):
 
 
 def test_world_bridge_and_mapping_agree():
-    scenario = load_scenario("two_craft")
+    scenario = read_scenario("two_craft")
     world = ElementTree.fromstring(world_text(scenario)).find("world")
     bridged = {entry["ros_topic_name"]: entry for entry in yaml.safe_load(bridge_text(scenario))}
     assert world.find("plugin[@name='gz::sim::systems::ApplyLinkWrench']") is not None

@@ -11,11 +11,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from graph_support import assert_embedded_repeats, client, flying, own_domain, run_command
-from los_formation import load_scenario, open_run
+from los_formation import open_run
 from los_formation.results.folder import create_run_folder, time_reached
 from los_formation.ros import plan
 from los_formation.ros.supervisor import start_process, stop_processes
-from los_formation.scenario.load import shipped_scenarios
+from los_formation.scenario.load import read_scenario, shipped_scenarios
 from support import descendants, finished, needs_ros, started, wait_until
 
 pytestmark = needs_ros
@@ -50,7 +50,7 @@ def test_the_seven_craft_graph_hears_only_neighbours_and_matches_embedded(tmp_pa
 
 
 def test_a_late_controller_on_a_loaded_machine_changes_nothing(tmp_path):
-    scenario, options = load_scenario("seven_craft_chain", ["duration=2"]), plan.GraphOptions()
+    scenario, options = read_scenario("seven_craft_chain", ["duration=2"]), plan.GraphOptions()
     folder = create_run_folder(scenario, plan.RUNTIME, tmp_path / "run")
     processes = plan.plan_processes(scenario, folder, options)
     (late,) = (process for process in processes if process.nodes == ("sc3/controller",))
@@ -77,7 +77,7 @@ def test_every_shipped_scenario_matches_embedded(tmp_path, name):
     fly(
         name,
         tmp_path / "run",
-        f"duration={50 * load_scenario(name).timing.control_period}",
+        f"duration={50 * read_scenario(name).timing.control_period}",
         processes=2,
     )
     assert_embedded_repeats(tmp_path / "run")

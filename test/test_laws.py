@@ -16,8 +16,10 @@ from scipy.linalg import expm
 from scipy.spatial.transform import Rotation
 
 from los_formation import InputError, load_scenario, simulate
+from los_formation.api import simulate_model
 from los_formation.formation.checks import review_scenario
 from los_formation.physics import signals
+from los_formation.scenario.load import read_scenario
 
 # Random gains and places earn design warnings, which are tested by themselves below.
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -389,10 +391,10 @@ def test_the_pendulums_lyapunov_function_falls(k_integral, seed):
     ],
 )
 def test_a_shipped_scenario_converges_without_a_warning(name, angle, distance):
-    scenario = load_scenario(name)
+    scenario = read_scenario(name)
     assert scenario.timing.control_period > 0
     assert {finding.level for finding in review_scenario(scenario)} == {"note"}
-    metrics = simulate(scenario).summary["metrics"]
+    metrics = simulate_model(scenario).summary["metrics"]
     assert metrics["settling_time"] > 0
     assert metrics["final_attitude_error"] < angle
     assert distance is None or metrics["final_position_error"] < distance
@@ -544,7 +546,7 @@ def test_reversed_and_reordered_edges_fly_alike(law):
 @pytest.mark.parametrize("law", ["attitude_observer", "output_feedback_6dof"])
 def test_output_feedback_laws_are_given_no_rate_or_velocity(law):
     case = Formation(7, law, (0, 1))
-    fleet = load_scenario(case.scenario | {"duration": 1}).craft.values()
+    fleet = read_scenario(case.scenario | {"duration": 1}).craft.values()
     forbidden = signals.RATE | signals.VELOCITY | signals.OFFSET_RATE
     assert not any(craft.senses & forbidden for craft in fleet)
     first = case.start()
@@ -570,7 +572,7 @@ def test_the_observer_rejects_its_papers_random_torque():
 
 
 def findings(name, *changes):
-    return [(f.level, f.text) for f in review_scenario(load_scenario(name, changes))]
+    return [(f.level, f.text) for f in review_scenario(read_scenario(name, changes))]
 
 
 @pytest.mark.parametrize(

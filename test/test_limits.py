@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from los_formation import load_scenario
+from los_formation.scenario.load import read_scenario
 from support import coasting, finished
 
 MEMORY = 512 * 2**20  # bytes of address space
@@ -93,13 +93,13 @@ def test_a_file_without_an_end_is_refused(refusals):
 
 def test_what_is_at_a_limit_is_read():
     at_limits = {"description": "x" * 50_000, "step": "0+" * 100 + "1", "duration": 1e9}
-    assert load_scenario(coasting() | at_limits).timing.last == 10**9
+    assert read_scenario(coasting() | at_limits).timing.last == 10**9
 
 
 def test_each_of_many_changes_turns_the_short_way():
     """Quarter turns about z, so after k of them the yaw is k π/2 and q is not flipped back."""
     changes = [{"at": k, "over": 1, "attitude": {"yaw": f"{90 * (k + 1)} deg"}} for k in range(300)]
-    edge = load_scenario("two_craft", {"edges.0.attitude": {}, "edges.0.changes": changes}).edges[0]
+    edge = read_scenario("two_craft", {"edges.0.attitude": {}, "edges.0.changes": changes}).edges[0]
     *_, z, w = edge.command.attitude
     assert (z.at(300), w.at(300)) == pytest.approx((0, -1), abs=1e-12)
     assert (z.at(298), w.at(298)) == pytest.approx((1, 0), abs=1e-12)

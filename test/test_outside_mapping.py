@@ -8,6 +8,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from los_formation import InputError, load_scenario, simulate
+from los_formation.api import simulate_model
 from los_formation.formation.checks import require_flyable
 from los_formation.geometry.quaternion import IDENTITY, Quat
 from los_formation.numeric.vectors import ZERO, Vec3, vec3
@@ -15,6 +16,7 @@ from los_formation.ros import plan
 from los_formation.ros.outside.mapping import mapping_warnings, read_mapping
 from los_formation.ros.outside.track import Track
 from los_formation.ros.preparation import check_graph
+from los_formation.scenario.load import read_scenario
 from los_formation.wire.layout import BadMessage
 from support import coasting
 
@@ -23,7 +25,7 @@ GOOD = "format: 1\ndefaults:\n  pose: {topic: /mocap/$name}\n  wrench: {topic: /
 
 def mapping_of(tmp_path, text, scenario="two_craft"):
     (tmp_path / "lab.yaml").write_text(text)
-    return read_mapping(tmp_path / "lab.yaml", load_scenario(scenario))
+    return read_mapping(tmp_path / "lab.yaml", read_scenario(scenario))
 
 
 @pytest.mark.parametrize(
@@ -54,12 +56,12 @@ def test_a_craft_replaces_single_keys_and_the_tighter_limit_holds(tmp_path):
     assert (first.max_force, second.max_force) == ((1.5, 1.5, 1.5), (1, 1.5, 1))
     assert mapping.safety["stop_within"] == 0.2
     assert not mapping.arms_itself
-    warnings = mapping_warnings(mapping_of(tmp_path, GOOD), load_scenario("two_craft"))
+    warnings = mapping_warnings(mapping_of(tmp_path, GOOD), read_scenario("two_craft"))
     assert "not set for sc1, sc2" in next(warnings)
 
 
 def test_the_outside_plant_never_shares_a_process_and_only_takes_known_names(tmp_path):
-    scenario = load_scenario("air_bearing_table")
+    scenario = read_scenario("air_bearing_table")
     graph = check_graph(scenario, plan.GraphOptions(plant="air_bearing_table", processes=1))
     assert graph.processes(tmp_path)[0].nodes == ("plant",)
     with pytest.raises(InputError, match=r"only: 'robot' is not .* did you mean"):
@@ -115,9 +117,9 @@ def test_a_pose_that_cannot_be_true_is_refused(tmp_path, position, attitude, mes
 
 
 def test_the_shipped_table_has_no_warning_and_settles_with_the_built_in_plant():
-    scenario = load_scenario("air_bearing_table")
+    scenario = read_scenario("air_bearing_table")
     assert not [finding for finding in require_flyable(scenario) if finding.level == "warning"]
-    for edge in simulate(scenario).summary["metrics"]["edges"]:
+    for edge in simulate_model(scenario).summary["metrics"]["edges"]:
         assert edge["settling_time"] < 20
         assert edge["final_position_error"] < 1e-4
 
@@ -131,4 +133,4 @@ def test_a_table_takes_up_all_but_x_y_and_yaw(tmp_path):
     expected = [2, 4, 0, 1, 2, 0, 0, 0, math.sin(yaw / 2), math.cos(yaw / 2), 0, 0, rate]
     assert list(map(float, last[2:15])) == pytest.approx(expected, abs=1e-10)
     with pytest.raises(InputError, match="only x, y and yaw"):
-        load_scenario(coasting(rate=[0.1, 0, 0]) | {"planar": True})
+        read_scenario(coasting(rate=[0.1, 0, 0]) | {"planar": True})

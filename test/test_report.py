@@ -26,6 +26,7 @@ from los_formation.report.page import render_page
 from los_formation.report.subject import open_subjects
 from los_formation.report.write import export_figures, write_report
 from los_formation.results.folder import create_run_folder
+from los_formation.scenario.load import read_scenario
 from support import coasting
 
 AWKWARD_NAME = r"_cost $\frac$ <b>&"
@@ -224,6 +225,6 @@ def test_bad_input_names_place_and_cause(arguments, message, spinner, tmp_path, 
     shutil.copytree(spinner, "run")
     summary = Path(shutil.copytree(spinner, "damaged"), "summary.json")
     summary.write_text(summary.read_text().replace('"peak_torque": 0.0', '"peak_torque": "x"'))
-    create_run_folder(lf.load_scenario(coasting()), "embedded", "empty")
+    create_run_folder(read_scenario(coasting()), "embedded", "empty")
     with pytest.raises(lf.InputError, match=re.escape(message)):
         report(*arguments)

@@ -13,6 +13,7 @@ import los_formation as lf
 from los_formation.report import page as report_page
 from los_formation.report.write import write_comparison, write_report
 from los_formation.results.folder import create_run_folder
+from los_formation.scenario.load import read_scenario
 from support import coasting
 
 CHROMIUM = next(
@@ -183,7 +184,7 @@ def test_without_plotly_the_plots_are_pictures(browser, tmp_path, monkeypatch):
 
 
 def test_a_run_with_no_rows_says_so(browser, tmp_path):
-    create_run_folder(lf.load_scenario("two_craft"), "embedded", tmp_path)
+    create_run_folder(read_scenario("two_craft"), "embedded", tmp_path)
     with opened(browser, write_report(tmp_path)) as page:
         assert page.locator("h2").first.inner_text() == "Interrupted before its first row"
         assert "No rows were recorded" in page.inner_text("body")

@@ -15,7 +15,7 @@ import pytest
 import los_formation
 from los_formation import InputError, RunFailed, load_scenario, open_run, simulate
 from los_formation.results.folder import time_reached
-from los_formation.scenario.load import shipped_scenarios
+from los_formation.scenario.load import read_scenario, shipped_scenarios
 from support import COMMAND, assert_same_tables, cli, finished, sets, started, wait_until
 
 HEADER = "t,craft,x,y,z,vx,vy,vz,qx,qy,qz,qw,wx,wy,wz,fx,fy,fz,tx,ty,tz"
@@ -88,7 +88,7 @@ def test_the_attitude_determined_from_sight_lines_is_reported(short_run):
 @pytest.mark.parametrize("name", shipped_scenarios())
 @pytest.mark.filterwarnings("ignore:running uncompiled")
 def test_plain_python_gives_the_same_bits_as_compiled_code(name, tmp_path, monkeypatch):
-    scenario = load_scenario(name)
+    scenario = read_scenario(name)
     scenario = load_scenario(name, {"duration": 12 * scenario.timing.control_period})
     simulate(scenario, out=tmp_path / "compiled")
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
@@ -275,3 +275,18 @@ def test_list_names_every_scenario_and_law():
 
 def test_every_public_name_exists():
     assert all(getattr(los_formation, name) for name in los_formation.__all__)
+
+
+def test_a_scenario_offers_only_what_is_documented():
+    scenario = load_scenario("two_craft", {"duration": 3})
+    offered = {name for name in dir(scenario) if not name.startswith("_")}
+    assert offered == {"name", "duration", "craft_names", "to_yaml"}
+    assert (scenario.name, scenario.duration) == ("two_craft", 3)
+    assert scenario.craft_names == ("sc1", "sc2")
+
+
+def test_a_tilde_that_names_no_user_is_a_folders_name(tmp_path):
+    latin = os.environ | {"PYTHONIOENCODING": "latin-1"}  # which lacks the table's rules
+    arguments = ("run", "two_craft", "--set", "duration=0.1", "--no-report", "--out", "~old")
+    cli(*arguments, cwd=tmp_path, env=latin, errors="replace")
+    assert open_run(tmp_path / "~old").status == "completed"

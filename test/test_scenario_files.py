@@ -10,7 +10,7 @@ import yaml
 from los_formation import InputError, load_scenario, open_run, simulate
 from los_formation.formation.checks import review_scenario
 from los_formation.ros.outside.mapping import read_mapping
-from los_formation.scenario.load import shipped_scenarios
+from los_formation.scenario.load import read_scenario, shipped_scenarios
 from support import ROOT, coasting
 
 CHAIN = (ROOT / "config" / "seven_craft_chain.yaml").read_text()
@@ -25,7 +25,7 @@ def load_text(tmp_path):
     def load(text, encoding="utf-8"):
         path = tmp_path / "my scénario.yaml"
         path.write_bytes(text.encode(encoding))
-        return load_scenario(path)
+        return read_scenario(path)
 
     return load
 
@@ -173,7 +173,7 @@ control: {law: los_relative_attitude, anchor: sc2, gains: {k_omega: 7, k_alpha: 
 def test_one_windows_byte_does_not_garble_the_utf_8_around_it(tmp_path):
     text = CHAIN.replace("0.999*pi", "90°").replace("name: seven_craft_chain", "name: café")
     (tmp_path / "mixed.yaml").write_bytes(b"# r\xe9glage\n" + text.encode())
-    scenario = load_scenario(tmp_path / "mixed.yaml")
+    scenario = read_scenario(tmp_path / "mixed.yaml")
     assert scenario.name == "café"
     assert scenario.craft["sc3"].start.attitude == pytest.approx((0.5**0.5, 0, 0, 0.5**0.5))
 
@@ -189,7 +189,7 @@ def test_any_missing_path_is_our_error(name):
     with pytest.raises(InputError, match="no such file"):
         load_scenario(name)
     with pytest.raises(InputError, match="no such file"):
-        read_mapping(name, load_scenario(coasting()))
+        read_mapping(name, read_scenario(coasting()))
     with pytest.raises(InputError, match="not a run folder"):
         open_run(name)
 
@@ -205,7 +205,7 @@ def test_a_disconnected_graph_is_refused(load_text):
 
 
 def test_set_acts_after_aliases_and_replaces_whole():
-    scenario = load_scenario(
+    scenario = read_scenario(
         "seven_craft_chain",
         ["edges.3.attitude.yaw=0", "craft.sc3.attitude={yaw: 1}", "craft.sc2.inertia.0=2.5"],
     )
@@ -237,7 +237,7 @@ def test_a_bad_set_is_refused(assignment, message):
 
 
 def test_a_craft_overrides_single_gains_or_the_whole_law():
-    scenario = load_scenario(
+    scenario = read_scenario(
         "seven_craft_chain",
         {"craft.sc1.control.gains.k_omega": 3, "craft.sc4.control": {"law": "none"}},
     )
@@ -249,7 +249,7 @@ def test_a_craft_overrides_single_gains_or_the_whole_law():
 
 @pytest.mark.parametrize("name", shipped_scenarios())
 def test_shipped_scenarios_are_written_out_without_loss_and_raise_no_warning(load_text, name):
-    scenario = load_scenario(name)
+    scenario = read_scenario(name)
     assert load_text(scenario.to_yaml()).to_yaml() == scenario.to_yaml()
     assert {finding.level for finding in review_scenario(scenario)} <= {"note"}
 

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from los_formation import InputError, load_scenario, simulate
+from los_formation import InputError
+from los_formation.api import simulate_model
+from los_formation.scenario.load import read_scenario
 from stepping import frozen_samples
 
 SAMPLES = 4000
@@ -20,7 +22,7 @@ PAIR = {
 
 
 def pair(**overrides):
-    return load_scenario(
+    return read_scenario(
         "two_craft", PAIR | {k.replace("__", "."): v for k, v in overrides.items()}
     )
 
@@ -41,7 +43,7 @@ def test_sight_noise_is_across_the_line():
 
 
 def test_a_mounting_bias_becomes_the_formations_error():
-    run = simulate(pair(craft__sc1__sensors={"sight": {"mounting": {"yaw": "0.5 deg"}}}))
+    run = simulate_model(pair(craft__sc1__sensors={"sight": {"mounting": {"yaw": "0.5 deg"}}}))
     assert run.edge_error[-1, 0] == pytest.approx(math.radians(0.5), rel=1e-9)
 
 
@@ -69,7 +71,7 @@ def test_attitude_and_relative_position_noise():
         "attitude": {"noise": 1e-3},
         "relative_position": {"noise": 0.2, "velocity_noise": 0.03},
     }
-    scenario = load_scenario(
+    scenario = read_scenario(
         "two_craft",
         PAIR
         | {
@@ -83,7 +85,7 @@ def test_attitude_and_relative_position_noise():
     )
     seen = series(scenario, lambda c: (*c.measured.attitude[:3], *c.edges[0].to_peer.offset))
     np.testing.assert_allclose(seen.std(axis=0), [5e-4] * 3 + [0.2] * 3, rtol=SPREAD)
-    scenario = load_scenario("leader_follower", {"defaults.sensors": sensors})
+    scenario = read_scenario("leader_follower", {"defaults.sensors": sensors})
     drift = series(scenario, lambda craft: craft.edges[0].heard.to_me.offset_rate, "follower1")
     np.testing.assert_allclose(drift.std(axis=0), 0.03, rtol=SPREAD)
 
@@ -156,10 +158,10 @@ def events_of(run, event, craft="sc1"):
 
 def test_range_limits_of_sensor_and_radio():
     leaving = {"craft__sc2__velocity": [1, 0, 0], "control__max_age": 0.5}
-    run = simulate(pair(**leaving, defaults__sensors={"sight": {"max_range": 110.01}}))
+    run = simulate_model(pair(**leaving, defaults__sensors={"sight": {"max_range": 110.01}}))
     assert events_of(run, "sight_lost") == [(10.02, "sc2", "out of range")]
     assert events_of(run, "edge_dropped") == [(10.02, "sc2", "")]
-    run = simulate(pair(**leaving, links={"max_range": 120.01}))
+    run = simulate_model(pair(**leaving, links={"max_range": 120.01}))
     assert events_of(run, "link_out_of_range") == [(20.02, "sc2", "")]
     assert events_of(run, "edge_dropped") == [(20.52, "sc2", "")]
 
@@ -178,7 +180,9 @@ def test_range_limits_of_sensor_and_radio():
 def test_field_of_view_and_sun_exclusion(sight, lost_at, why):
     # sc2 is at (−t, 100, 0): it moves away from the boresight, and towards the Sun.
     passing = {"position": [0, 100, 0], "velocity": [-1, 0, 0]}
-    run = simulate(pair(craft__sc2=passing, craft__sc1__sensors={"sight": sight}, sun=[-1, 1, 0]))
+    run = simulate_model(
+        pair(craft__sc2=passing, craft__sc1__sensors={"sight": sight}, sun=[-1, 1, 0])
+    )
     ((time, target, detail),) = events_of(run, "sight_lost")
     assert (target, detail) == ("sc2", why)
     assert 0 <= time - 100 * lost_at <= 0.02
@@ -191,7 +195,7 @@ def test_a_passing_craft_blocks_the_line():
         "radius": 2,
         "control": {"law": "none"},
     }
-    run = simulate(
+    run = simulate_model(
         pair(
             craft__passer=passer,
             defaults__sensors={"sight": {"craft_block": True}},
@@ -204,8 +208,8 @@ def test_a_passing_craft_blocks_the_line():
 
 def test_the_earth_hides_a_star_for_the_right_part_of_an_orbit():
     a, rate = 7e6, math.sqrt(3.986004418e14 / 7e6**3)
-    run = simulate(
-        load_scenario(
+    run = simulate_model(
+        read_scenario(
             "two_star",
             {
                 "orbit": {"semi_major_axis": a},

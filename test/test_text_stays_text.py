@@ -16,6 +16,7 @@ from los_formation.notation.yaml_io import dump_yaml
 from los_formation.report.write import write_report
 from los_formation.results.closing import closing_lines
 from los_formation.results.sheet import line_of
+from los_formation.scenario.load import read_scenario
 from support import cli, coasting
 
 MARKUP = "</script></pre><b id='x'>&amp; {{ 7*7 }} [bold]"
@@ -66,7 +67,7 @@ def test_a_crafts_name_can_be_nothing_but_a_word(name):
 
 
 def test_a_gazebo_world_holds_no_free_text():
-    named, plain = world_text(load_scenario(NAMED)), world_text(load_scenario(coasting(0.02)))
+    named, plain = world_text(read_scenario(NAMED)), world_text(read_scenario(coasting(0.02)))
     assert named == plain
     assert [model.get("name") for model in ElementTree.fromstring(named).iter("model")] == ["a"]
 

@@ -20,6 +20,8 @@ from los_formation import (
     open_run,
     simulate,
 )
+from los_formation.api import simulate_model
+from los_formation.scenario.load import read_scenario
 from support import ROOT, assert_same_tables, cli, coasting, needs_ros, sets
 
 PLUGIN, SCENARIO = ROOT / "examples" / "own_law.py", ROOT / "examples" / "own_law.yaml"
@@ -149,8 +151,8 @@ def test_a_law_sees_what_it_asked_for_and_nothing_else():
 
 def test_a_law_that_only_measures_its_neighbours_follows_the_edges():
     changes = {"control": {"law": "mine", "anchor": "sc2"}, "edges.0.position": [1, 0, 0]}
-    scenario = load_scenario("two_craft", changes, plugins=[law(measures=("offset",))])
-    errors = simulate(scenario).tracking["position_error"]
+    scenario = read_scenario("two_craft", changes, plugins=[law(measures=("offset",))])
+    errors = simulate_model(scenario).tracking["position_error"]
     assert errors[0, 0] == pytest.approx(np.linalg.norm([1.5, -0.1, math.sqrt(0.5)]))
 
 

@@ -10,10 +10,11 @@ import pytest
 import yaml
 from scipy.spatial.transform import Rotation
 
-from los_formation import load_scenario, simulate
+from los_formation import simulate
 from los_formation.results.reader import open_run
 from los_formation.ros.domain import free_domain
 from los_formation.ros.interfaces import ros_environment
+from los_formation.scenario.load import read_scenario
 from los_formation.scene.drawing import Scene
 from los_formation.scene.rviz_view import write_rviz_view
 from los_formation.scene.snapshot import read_snapshot, starting_numbers
@@ -41,7 +42,7 @@ def first_drawing(scenario):
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_craft_are_legible_and_in_view_at_any_scale(name, tmp_path):
-    scenario = load_scenario(name)
+    scenario = read_scenario(name)
     drawn = first_drawing(scenario)
     view = yaml.safe_load(write_rviz_view(scenario, tmp_path).read_text())
     distance = view["Visualization Manager"]["Views"]["Current"]["Distance"]
@@ -56,7 +57,7 @@ def test_craft_are_legible_and_in_view_at_any_scale(name, tmp_path):
 
 
 def test_edges_are_coloured_and_labelled_by_their_error():
-    drawn = first_drawing(load_scenario("seven_craft_chain"))
+    drawn = first_drawing(read_scenario("seven_craft_chain"))
     (red, green, *_), text = drawn["edges", 0].colour, drawn["errors", 0].text
     assert (green > 3 * red, text) == (True, "0.00 deg")
     (red, green, *_), text = drawn["edges", 1].colour, drawn["errors", 1].text
@@ -66,7 +67,7 @@ def test_edges_are_coloured_and_labelled_by_their_error():
 def test_a_blind_craft_has_no_sight_lines():
     def beads(*overrides):
         return len(
-            first_drawing(load_scenario("seven_craft_chain", overrides))["sight_lines", 1].points
+            first_drawing(read_scenario("seven_craft_chain", overrides))["sight_lines", 1].points
         )
 
     assert beads("craft.sc1.sensors.sight.max_range=0.01") == beads() - 2

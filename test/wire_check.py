@@ -6,11 +6,10 @@ import numpy as np
 from geometry_msgs.msg import WrenchStamped
 from rclpy.serialization import deserialize_message, serialize_message
 
-from los_formation import load_scenario
 from los_formation.formation.build_agent import build_agent
 from los_formation.formation.wiring import Wiring
 from los_formation.ros import foreign
-from los_formation.scenario.load import shipped_scenarios
+from los_formation.scenario.load import read_scenario, shipped_scenarios
 from los_formation.wire import messages
 from los_formation_msgs import msg
 from stepping import flying_samples
@@ -85,7 +84,7 @@ def check_craft(wiring, name, craft):
 
 if __name__ == "__main__":
     for scenario_name in shipped_scenarios():
-        samples = zip(range(12), flying_samples(load_scenario(scenario_name)), strict=False)
+        samples = zip(range(12), flying_samples(read_scenario(scenario_name)), strict=False)
         for index, (_, shared_wiring, agents) in samples:
             for craft_name, agent in agents.items() if index in (0, 11) else ():
                 check_craft(shared_wiring, craft_name, agent.craft)

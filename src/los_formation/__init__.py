@@ -10,11 +10,10 @@ from los_formation._version import __version__
 from los_formation.errors import FormationError, InputError
 
 if TYPE_CHECKING:
-    from los_formation.api import load_scenario, simulate
+    from los_formation.api import Scenario, load_scenario, simulate
     from los_formation.laws.user_law import Gain, Output, UserLaw
     from los_formation.results.reader import open_run
     from los_formation.results.run import Run, RunFailed
-    from los_formation.scenario.model import Scenario
 
 __all__ = [
     "FormationError",
@@ -38,7 +37,7 @@ _MODULES = {
     "UserLaw": "laws.user_law",
     "Run": "results.run",
     "RunFailed": "results.run",
-    "Scenario": "scenario.model",
+    "Scenario": "api",
     "load_scenario": "api",
     "open_run": "results.reader",
     "simulate": "api",

@@ -15,8 +15,35 @@ from los_formation.laws.plugins import Plugin
 from los_formation.results.folder import create_run_folder
 from los_formation.results.run import Run, RunFailed
 from los_formation.results.tables import tables_of
+from los_formation.scenario import model
 from los_formation.scenario.load import Overrides, Source, read_scenario
-from los_formation.scenario.model import Scenario
+
+
+class Scenario:
+    """A scenario that has been read and validated. Only `load_scenario` makes one."""
+
+    def __init__(self, _model: model.Scenario) -> None:
+        self._model = _model
+
+    def __repr__(self) -> str:
+        return repr(self._model)
+
+    @property
+    def name(self) -> str:
+        return self._model.name
+
+    @property
+    def duration(self) -> float:
+        """s"""
+        return self._model.duration
+
+    @property
+    def craft_names(self) -> tuple[str, ...]:
+        return self._model.craft_names
+
+    def to_yaml(self) -> str:
+        """Text that repeats this scenario exactly."""
+        return self._model.to_yaml()
 
 
 def load_scenario(
@@ -27,7 +54,7 @@ def load_scenario(
     `overrides` is as `--set`: `{"control.gains.k_omega": 5}`, or `["duration=5"]`.
     `plugins` are your own laws: `UserLaw` subclasses, or the Python files that hold them.
     """
-    return read_scenario(source, overrides, plugins)
+    return Scenario(read_scenario(source, overrides, plugins))
 
 
 def simulate(
@@ -40,13 +67,18 @@ def simulate(
 
     Raises InputError for what `check` refuses, and RunFailed if the run stops early.
     """
-    if not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
+    read = scenario._model if isinstance(scenario, Scenario) else read_scenario(scenario)
+    return simulate_model(read, out, overwrite)
+
+
+def simulate_model(
+    scenario: model.Scenario, out: str | os.PathLike[str] | None = None, overwrite: bool = False
+) -> Run:
     require_embeddable(scenario)
     for warning in warnings_of(scenario):
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(warning, stacklevel=3)
     if (reason := why_not_compiled(scenario)) and "numba" in reason.lower():
-        warnings.warn(f"running uncompiled, and so slowly: {reason}", stacklevel=2)
+        warnings.warn(f"running uncompiled, and so slowly: {reason}", stacklevel=3)
     folder = None if out is None else create_run_folder(scenario, RUNTIME, out, overwrite)
     batches: list[Batch] = []
     summary = fly_embedded(scenario, folder, lambda batch, _: batches.append(batch))

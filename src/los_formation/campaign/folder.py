@@ -14,14 +14,16 @@ from numpy.typing import NDArray
 
 from los_formation.campaign.job import Job, Results
 from los_formation.campaign.plan import Plan
-from los_formation.campaign.table import columns_of, line_of, read_table
+from los_formation.campaign.table import columns_of, read_table
 from los_formation.campaign.trial import ERRORS_SHAPE, ERRORS_TYPE
 from los_formation.errors import InputError, writing_to
-from los_formation.notation.text import read_text
+from los_formation.notation.documents import user_path
+from los_formation.notation.limits import MAX_FILE_BYTES
+from los_formation.notation.text import read_json
 from los_formation.results.folder import fresh_folder
+from los_formation.results.sheet import line_of
 from los_formation.results.summary import replace_file
 from los_formation.results.tables import SCENARIO_FILE
-from los_formation.scenario.load import MAX_FILE_BYTES
 
 FORMAT = 1
 RECORD_FILE, TABLE_FILE, ERRORS_FILE = "campaign.json", "runs.csv", "errors.f32"
@@ -34,14 +36,12 @@ def read_record(folder: Path) -> dict[str, Any]:
     path = folder / RECORD_FILE
     if not path.is_file():
         raise InputError(f"{folder}: not a campaign folder: it has no {RECORD_FILE}")
-    try:
-        record = json.loads(read_text(path, MAX_FILE_BYTES))
-        version = record["format"]
-    except (ValueError, LookupError, TypeError, RecursionError) as error:
-        raise InputError(f"{path}: damaged, or not a campaign's record") from error
-    if version != FORMAT:
+    record = read_json(path, MAX_FILE_BYTES)
+    if not isinstance(record, dict) or "format" not in record:
+        raise InputError(f"{path}: damaged, or not a campaign's record")
+    if (version := record["format"]) != FORMAT:
         raise InputError(f"{path}: this version reads campaign format {FORMAT}, not {version!r}")
-    return dict(record)
+    return record
 
 
 def read_errors(folder: Path, runs: int) -> NDArray[np.float32]:
@@ -94,9 +94,9 @@ class CampaignFolder:
         with table.open("rb") as file:
             sizes = [len(line) for line in file if line.endswith(b"\n")]
         done = len(sizes) - 1
+        read_table(table, plan, max(done, 0))
         if done > self._runs:
             raise InputError(f"{self.path}: already holds {done} runs; ask for at least that many")
-        read_table(table, plan, max(done, 0))
         # After a power cut, or if it was deleted, the errors may be the shorter.
         done = min(done, errors.stat().st_size // _ERROR_BYTES if errors.exists() else 0)
         for path, size in ((table, sum(sizes[: done + 1])), (errors, done * _ERROR_BYTES)):
@@ -126,7 +126,7 @@ def opened_folder(out: str | None, plan: Plan, job: Job, runs: int) -> Iterator[
     try:
         try:
             name = f"{plan.nominal.name}-campaign"
-            path = fresh_folder(name) if out is None else Path(out).expanduser()
+            path = fresh_folder(name) if out is None else user_path(out)
             path.mkdir(parents=True, exist_ok=True)
             _require_ours(path)
             lock = FileLock(path / _LOCK_FILE)

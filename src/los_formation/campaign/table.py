@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from los_formation.campaign.plan import Case, Plan
 from los_formation.campaign.trial import FIGURES, Trial
 from los_formation.errors import InputError
-from los_formation.results.sheet import line_of as line_of
+from los_formation.results.sheet import line_of
 
 NUMBER_COLUMNS = (*FIGURES, "end_time")
 _TEXT_COLUMNS = ("status", "missed", "message")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import closing
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
@@ -102,5 +101,6 @@ def campaign_scenario_command(
 ) -> None:
     """Write one run of a campaign as a scenario, which `run` flies to the same numbers."""
     from los_formation.campaign.conduct import scenario_of_run
+    from los_formation.notation.documents import user_path
 
-    put_out(scenario_of_run(Path(folder).expanduser(), run, plugins), out)
+    put_out(scenario_of_run(user_path(folder), run, plugins), out)

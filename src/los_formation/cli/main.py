@@ -1,6 +1,7 @@
 """The command's entry point. Each subcommand imports what it needs when it runs."""
 
 import gc
+import io
 import os
 import sys
 from typing import NoReturn
@@ -40,6 +41,8 @@ command.add_command(gazebo.gazebo_world_command)
 
 def main() -> NoReturn:
     gc.set_threshold(_COLLECT_AFTER)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack ° or the table's rules
+        sys.stdout.reconfigure(errors="replace")
     try:
         status = command.main(prog_name="los-formation", standalone_mode=False)
     except click.ClickException as error:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 
 import click
 
@@ -26,7 +25,9 @@ def put_out(text: str, out: str | None, overwrite: bool = False) -> None:
     if out is None:
         click.echo(text.encode(), nl=False)
         return
-    path, is_opened = Path(out).expanduser(), False
+    from los_formation.notation.documents import user_path
+
+    path, is_opened = user_path(out), False
     try:
         with path.open("wb" if overwrite else "xb") as file:
             is_opened = True

@@ -39,20 +39,21 @@ def report_command(
     at: float | None,
 ) -> None:
     """Write a run's report, or overlay several runs in one."""
+    from los_formation.notation.documents import user_path
     from los_formation.report.write import REPORT_FILE, export_figures, write_comparison
 
     if not formats and (figures_dir is not None or at is not None):
         raise InputError(f"{'--figures-dir' if at is None else '--at'} needs --figures")
-    folders = [Path(run).expanduser() for run in runs]
+    folders = [user_path(run) for run in runs]
     is_single = len(folders) == 1
     page = folders[0] / REPORT_FILE if is_single else Path("comparison.html")
     if out is not None:
-        page = Path(out).expanduser()
+        page = user_path(out)
         if page.suffix.lower() not in (".html", ".htm"):
             raise InputError(f"--out {out}: give the page's file name, ending in .html")
     if formats:
         beside = folders[0] / "figures" if is_single else page.with_name(f"{page.stem}-figures")
-        directory = beside if figures_dir is None else Path(figures_dir).expanduser()
+        directory = beside if figures_dir is None else user_path(figures_dir)
         names = [name.strip().lower() for given in formats for name in given.split(",")]
         written = export_figures(folders, directory, names, at)
         say(f"Figures: {len(written)} files in {directory}")

@@ -45,7 +45,7 @@ def degenerate_triangles(scenario: Scenario, plant: Plant) -> Iterator[Finding]:
 def triangle_findings(scenario: Scenario, nominal: Nominal) -> Iterator[Finding]:
     worst = sorted(
         (
-            (nominal.triangle_angle(edge, third), edge, third)
+            (nominal.triangle_angles(edge, [third])[0], edge, third)
             for edge, third in scenario.triangles()
         ),
         key=lambda entry: entry[0],

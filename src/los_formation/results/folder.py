@@ -10,6 +10,7 @@ from pathlib import Path
 
 from los_formation.errors import InputError
 from los_formation.formation.collect import Event
+from los_formation.notation.documents import user_path
 from los_formation.results.metrics import Metrics
 from los_formation.results.summary import UNFINISHED, summary_of, write_summary
 from los_formation.results.tables import (
@@ -48,7 +49,7 @@ def create_run_folder(
 ) -> Path:
     """A folder that already opens as a run, with no rows yet."""
     try:
-        folder = fresh_folder(scenario.name) if out is None else Path(out).expanduser()
+        folder = fresh_folder(scenario.name) if out is None else user_path(out)
         folder.mkdir(parents=True, exist_ok=True)
         _clear(folder, overwrite)
         with (folder / SCENARIO_FILE).open("x", encoding="utf-8") as file:

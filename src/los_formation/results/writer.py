@@ -1,16 +1,15 @@
 """Writes a run's tables as it goes, and its summary at the end."""
 
-import csv
-import io
 import os
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from los_formation.errors import writing_to
-from los_formation.formation.collect import Batch, Event
+from los_formation.formation.collect import Batch
 from los_formation.results.folder import release_reserve
 from los_formation.results.metrics import Metrics
+from los_formation.results.sheet import line_of
 from los_formation.results.summary import Status, Summary, summary_of, write_summary
 from los_formation.results.tables import EVENTS_FILE, Table, tables_of
 from los_formation.scenario.model import Scenario
@@ -33,8 +32,9 @@ class RunWriter:
         if self._folder is not None:
             # States come last, so that a kill never leaves the other tables the shorter.
             texts = {f"{table.name}.csv": _rows(table, batch) for table in reversed(self._tables)}
+            events = "".join(map(line_of, batch.events))
             with writing_to(self._folder, _KEPT):
-                self._append(self._folder, texts | {EVENTS_FILE: _event_rows(batch.events)})
+                self._append(self._folder, texts | {EVENTS_FILE: events})
         self.metrics.add(batch)
 
     def _append(self, folder: Path, texts: Mapping[str, str]) -> None:
@@ -69,9 +69,3 @@ def _rows(table: Table, batch: Batch) -> str:
         for time, instant in zip(batch.times.tolist(), table.of(batch).tolist(), strict=True)
         for label, row in zip(table.labels, instant, strict=True)
     )
-
-
-def _event_rows(events: list[Event]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(events)
-    return text.getvalue()

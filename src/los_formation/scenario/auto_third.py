@@ -31,9 +31,8 @@ def choose_thirds(scenario: Scenario) -> dict[int, Reference]:
                 "there is nothing to choose from; give {star: [x, y, z]} or {beacon: [x, y, z]}",
                 ["edges", edge.index, "third"],
             )
-        angles = [nominal.triangle_angle(edge, third).value for third in candidates]
         # Rounded, so that a tie is broken the same way on every machine.
-        scores = [round(angle, 6) for angle in angles]
+        scores = [round(worst.value, 6) for worst in nominal.triangle_angles(edge, candidates)]
         chosen[edge.index] = candidates[scores.index(max(scores))]
     return chosen
 

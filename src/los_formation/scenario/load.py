@@ -13,7 +13,7 @@ from los_formation.notation.documents import (
     shipped_documents,
     user_path,
 )
-from los_formation.notation.limits import MAX_FILE_BYTES as MAX_FILE_BYTES
+from los_formation.notation.limits import MAX_FILE_BYTES
 from los_formation.notation.text import printable, read_text
 from los_formation.notation.tree import Map, Place, from_python
 from los_formation.scenario.build import build_scenario

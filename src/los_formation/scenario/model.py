@@ -98,7 +98,7 @@ class CraftSpec:
 
 @dataclass(eq=False, repr=False)
 class Scenario:
-    """A scenario that has been read and validated. `load_scenario` makes one."""
+    """A scenario that has been read and validated. Users hold it as an `api.Scenario`."""
 
     name: str
     duration: float  # s

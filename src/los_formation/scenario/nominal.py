@@ -4,8 +4,8 @@ A craft that follows a position command goes straight from its start to where it
 Any other coasts under point-mass gravity. Both are closed forms, sampled evenly over the run.
 """
 
-import functools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -86,30 +86,30 @@ class Nominal:
         track = _kepler(origin.mu, np.array(position), np.array(velocity), self.times)
         return np.asarray(track + self._earth)
 
-    def _line(self, name: str, target: Reference) -> Array:
-        if target.kind == "star":
-            return np.array([target.vector])
-        if target.kind == "beacon":
-            return np.asarray(np.array(target.vector) - self.positions[name])
-        end = self._earth if target.kind == "earth" else self.positions[target.name]
-        return end - self.positions[name]
+    def _lines(self, name: str, targets: Sequence[Reference]) -> Array:
+        """(targets, times, 3), from that craft."""
+        lines = np.empty((len(targets), len(self.times), 3))
+        for index, target in enumerate(targets):
+            if target.kind in ("star", "beacon"):
+                lines[index] = target.vector
+            else:
+                lines[index] = (
+                    self._earth if target.kind == "earth" else self.positions[target.name]
+                )
+        lines[[target.kind != "star" for target in targets]] -= self.positions[name]
+        return lines
 
-    def triangle_angle(self, edge: EdgeSpec, third: Reference) -> Worst:
-        """The least angle in rad, at either end, between the edge's line and the third line."""
+    def triangle_angles(self, edge: EdgeSpec, thirds: Sequence[Reference]) -> list[Worst]:
+        """For each, the least angle in rad, at either end, between the edge and the third line."""
         along = self.positions[edge.relative_to] - self.positions[edge.craft]
-        lines = [self._line(name, third) for name in (edge.craft, edge.relative_to)]
-        normals = [_cross(along, line) for line in lines]
-        angles = functools.reduce(
-            np.minimum,
-            (
-                np.arctan2(np.sqrt(_dot(normal, normal)), np.abs(_dot(along, line)))
-                for normal, line in zip(normals, lines, strict=True)
-            ),
-        )
+        lines = np.array([self._lines(name, thirds) for name in (edge.craft, edge.relative_to)])
+        normals = _cross(along, lines)
+        angles = np.arctan2(np.sqrt(_dot(normals, normals)), np.abs(_dot(along, lines))).min(axis=0)
         # A normal that turns over between two samples has passed through zero, or close to it.
-        angles[1:][_dot(normals[0][1:], normals[0][:-1]) < 0] = 0.0
-        worst = int(np.argmin(np.nan_to_num(angles, nan=math.pi)))
-        return Worst(float(angles[worst]), float(self.times[worst]))
+        angles[:, 1:][_dot(normals[0, :, 1:], normals[0, :, :-1]) < 0] = 0.0
+        worst = np.where(np.isnan(angles), math.pi, angles).argmin(axis=1)
+        least = angles[np.arange(len(thirds)), worst]
+        return list(map(Worst, least.tolist(), self.times[worst].tolist()))
 
     def distance(self, first: str, second: str) -> Worst:
         """The closest approach in m, taking the motion between two samples as straight."""
@@ -129,7 +129,7 @@ def _dot(a: Array, b: Array) -> Array:
 
 def _cross(a: Array, b: Array) -> Array:
     """Several times quicker than np.cross on short arrays."""
-    return a[:, [1, 2, 0]] * b[:, [2, 0, 1]] - a[:, [2, 0, 1]] * b[:, [1, 2, 0]]
+    return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
 
 
 def _kepler(mu: float, position: Array, velocity: Array, times: Array) -> Array:
