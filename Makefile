@@ -4,7 +4,7 @@ READY := .venv/.ready
 DEV_READY := .venv/.dev-ready
 NO_ROS := .venv/.no-ros
 
-.PHONY: demo setup test test-install test-hosts test-rviz test-gazebo lint bench docs
+.PHONY: demo setup test test-install test-hosts test-rviz test-gazebo lint bench endurance docs
 
 demo: $(READY)
 	@if [ -e $(NO_ROS) ]; then \
@@ -37,6 +37,9 @@ lint: $(DEV_READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+endurance: $(DEV_READY)
+	$(BIN)/python benchmarks/endurance.py
 
 bench: $(DEV_READY)
 	$(BIN)/python benchmarks/engine.py

@@ -11,7 +11,7 @@ from measuring import COMMAND, saved
 
 from los_formation.results.folder import time_reached
 
-WINDOW = 8.0  # s of real time
+WINDOW = 20.0  # s of real time, to average over a shared machine's slow spells
 DURATION = 200  # s simulated: longer than any window
 LONGEST_WAIT = 300.0  # s
 

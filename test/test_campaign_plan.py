@@ -169,6 +169,14 @@ def test_loading_refuses_a_campaign_that_would_not_do_what_it_says(overrides, co
         lf.load_scenario("seven_craft_chain", overrides)
 
 
+def test_an_automatic_third_keeps_the_campaign():
+    changes = {"edges.0.third": "auto", "campaign.pass.peak_torque": 5}
+    plan = plan_of({"key": "defaults.mass", "uniform": [1, 2]}, **changes)
+    assert plan.input_columns == ["defaults.mass"]
+    assert plan.variations.limits == {"peak_torque": 5}
+    assert flown(plan).missed == ["peak_torque"]
+
+
 def test_a_run_ignores_the_campaign():
     varied = lf.load_scenario("two_craft", uniform("defaults.mass"))
     assert varied.to_yaml() == lf.load_scenario("two_craft").to_yaml()

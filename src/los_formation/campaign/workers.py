@@ -39,8 +39,10 @@ class LocalWorkers:
     """They talk through pipes, so nothing listens on any network."""
 
     def __init__(self, count: int | None, runs: int) -> None:
-        import loky
-
+        try:
+            import loky
+        except ImportError as error:
+            raise InputError("a campaign needs loky: pip install loky") from error
         self._count: int = min(count or loky.cpu_count(), runs)
         self._pool: Any = None
 
@@ -92,7 +94,7 @@ class ClusterWorkers:
             import distributed
         except ImportError as error:
             raise InputError(
-                "--cluster needs Dask: pip install 'los-formation[cluster]'"
+                "--cluster needs Dask, from this package's extra: pip install '.[cluster]'"
             ) from error
         # Its failures reach us as exceptions, which it would also log with their tracebacks.
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)

@@ -50,6 +50,7 @@ def progress_bar(waiting: str, total: float, unit: str = "s") -> Iterator[Callab
     from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
 
     console = Console(stderr=True)
+    console.quiet = not console.is_terminal  # or Rich 13 leaves a blank line
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeRemainingColumn())
     with Progress(
         *columns, console=console, transient=True, disable=not console.is_terminal

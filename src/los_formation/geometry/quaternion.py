@@ -6,7 +6,9 @@ import math
 from typing import NamedTuple
 
 from los_formation.numeric.kernel import kernel
-from los_formation.numeric.vectors import Mat3, Vec3, made, norm, reciprocal
+from los_formation.numeric.vectors import Mat3, Three, Vec3, made, norm, reciprocal
+
+Four = tuple[float, float, float, float]  # a Quat, or its bare components
 
 
 class Quat(NamedTuple):
@@ -89,10 +91,10 @@ def _rotate(x: float, y: float, z: float, w: float, v: Vec3) -> Vec3:
 
 
 @kernel
-def attitude_rate(q: Quat, body_rate: Vec3) -> Quat:
+def attitude_rate(q: Four, body_rate: Three) -> Quat:
     """dq/dt"""
-    qx, qy, qz, qw = q
-    x, y, z = 0.5 * body_rate.x, 0.5 * body_rate.y, 0.5 * body_rate.z
+    (qx, qy, qz, qw), (wx, wy, wz) = q, body_rate
+    x, y, z = 0.5 * wx, 0.5 * wy, 0.5 * wz
     dx, dy, dz = qw * x + qy * z - qz * y, qw * y + qz * x - qx * z, qw * z + qx * y - qy * x
     return made(Quat, (dx, dy, dz, -qx * x - qy * y - qz * z))
 

@@ -11,6 +11,8 @@ from los_formation.numeric.kernel import kernel
 # `made(Vec3, (x, y, z))` is `Vec3(x, y, z)` in half the time, for the helpers that nodes call most.
 made = tuple.__new__
 
+Three = tuple[float, float, float]  # a Vec3, or its bare components
+
 
 class Vec3(NamedTuple):
     x: float
@@ -40,7 +42,7 @@ class Mat3(NamedTuple):
     y: Vec3
     z: Vec3
 
-    def __matmul__(self, vector: Vec3) -> Vec3:
+    def __matmul__(self, vector: Three) -> Vec3:
         (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = self
         x, y, z = vector
         return made(

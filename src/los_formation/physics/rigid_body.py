@@ -9,9 +9,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from los_formation.geometry.quaternion import IDENTITY, Quat, attitude_rate, normalised, rotate
+from los_formation.geometry.quaternion import (
+    IDENTITY,
+    Four,
+    Quat,
+    attitude_rate,
+    normalised,
+    rotate,
+)
 from los_formation.numeric.kernel import kernel
-from los_formation.numeric.vectors import ZERO, Mat3, Vec3, cross, made
+from los_formation.numeric.vectors import ZERO, Mat3, Three, Vec3, made
 from los_formation.physics.orbit import Origin, gravity
 
 STAGES = 4
@@ -28,8 +35,8 @@ class State(NamedTuple):
 
 AT_REST = State(ZERO, ZERO, IDENTITY, ZERO)
 
-_Three = tuple[float, float, float]
-_Derivative = tuple[_Three, _Three, tuple[float, float, float, float], _Three]  # of a State
+# A State or its derivative as bare tuples, on which plain Python takes a step far sooner.
+_Bare = tuple[Three, Three, Four, Three]
 
 
 @dataclass(slots=True)
@@ -58,32 +65,39 @@ class Body:
 
 
 @kernel
-def angular_acceleration(inertia: Mat3, inverse_inertia: Mat3, rate: Vec3, torque: Vec3) -> Vec3:
-    """Euler's equation, in rad/s² and body axes."""
-    return inverse_inertia @ (torque - cross(rate, inertia @ rate))
+def angular_acceleration(inertia: Mat3, inverse_inertia: Mat3, rate: Three, torque: Vec3) -> Vec3:
+    """Euler's equation, J⁻¹ (τ − ω × J ω), in rad/s² and body axes."""
+    (x, y, z), (hx, hy, hz), (tx, ty, tz) = rate, inertia @ rate, torque
+    return inverse_inertia @ (
+        tx - (y * hz - z * hy),
+        ty - (z * hx - x * hz),
+        tz - (x * hy - y * hx),
+    )
 
 
 @kernel
-def _derivative(body: Body, state: State, origin: Origin) -> _Derivative:
+def _derivative(body: Body, state: _Bare, origin: Origin) -> _Bare:
+    position, velocity, attitude, rate = state
     acceleration, torque = ZERO, body.torque
     if body.force != ZERO:
-        push, mobility = rotate(state.attitude, body.force), body.inverse_mass
+        push, mobility = rotate(made(Quat, attitude), body.force), body.inverse_mass
         acceleration = Vec3(push.x * mobility.x, push.y * mobility.y, push.z * mobility.z)
     if origin.mu > 0.0:
-        acceleration += gravity(origin.mu, origin.position + state.position) - origin.acceleration
+        pull = gravity(origin.mu, origin.position + made(Vec3, position))
+        acceleration += pull - origin.acceleration
     if len(body.effects) > 0:
-        body.state, body.outside_acceleration, body.outside_torque = state, ZERO, ZERO
+        body.state, body.outside_acceleration, body.outside_torque = _named(state), ZERO, ZERO
         for effect in body.effects:
             effect.apply(body, origin, effect.parameters)
         acceleration += body.outside_acceleration
         torque += body.outside_torque
-    turning = angular_acceleration(body.inertia, body.inverse_inertia, state.rate, torque)
-    return state.velocity, acceleration, attitude_rate(state.attitude, state.rate), turning
+    turning = angular_acceleration(body.inertia, body.inverse_inertia, rate, torque)
+    return velocity, acceleration, attitude_rate(attitude, rate), turning
 
 
 @kernel
-def _added(first: _Derivative, second: _Derivative, factor: float) -> _Derivative:
-    """first + factor × second, spelt out because plain Python spends most of a step here."""
+def _added(first: _Bare, second: _Bare, factor: float) -> _Bare:
+    """first + factor × second"""
     (x, y, z), (vx, vy, vz), (qx, qy, qz, qw), (wx, wy, wz) = first
     (dx, dy, dz), (dvx, dvy, dvz), (dqx, dqy, dqz, dqw), (dwx, dwy, dwz) = second
     return (
@@ -95,16 +109,17 @@ def _added(first: _Derivative, second: _Derivative, factor: float) -> _Derivativ
 
 
 @kernel
-def _moved(state: State, derivative: _Derivative, time: float) -> State:
-    position, velocity, attitude, rate = _added(state, derivative, time)
+def _named(state: _Bare) -> State:
+    position, velocity, attitude, rate = state
     return made(
         State, (made(Vec3, position), made(Vec3, velocity), made(Quat, attitude), made(Vec3, rate))
     )
 
 
 @kernel
-def _of_unit_attitude(state: State) -> State:
-    return State(state.position, state.velocity, normalised(state.attitude), state.rate)
+def _of_unit_attitude(state: _Bare) -> State:
+    position, velocity, attitude, rate = state
+    return _named((position, velocity, normalised(made(Quat, attitude)), rate))
 
 
 @kernel
@@ -112,11 +127,11 @@ def take_step(body: Body, origin: Origin, midway: Origin, ahead: Origin, step: f
     """The origins are those at the step's start, middle and end."""
     start = body.state
     k1 = _derivative(body, start, origin)
-    k2 = _derivative(body, _moved(start, k1, 0.5 * step), midway)
-    k3 = _derivative(body, _moved(start, k2, 0.5 * step), midway)
-    k4 = _derivative(body, _moved(start, k3, step), ahead)
+    k2 = _derivative(body, _added(start, k1, 0.5 * step), midway)
+    k3 = _derivative(body, _added(start, k2, 0.5 * step), midway)
+    k4 = _derivative(body, _added(start, k3, step), ahead)
     weighted = _added(_added(k1, k4, 1.0), _added(k2, k3, 1.0), 2.0)
-    body.state = _of_unit_attitude(_moved(start, weighted, step / 6.0))
+    body.state = _of_unit_attitude(_added(start, weighted, step / 6.0))
 
 
 @kernel
@@ -125,8 +140,8 @@ def take_stage(body: Body, origin: Origin, stage: int, step: float) -> None:
     if stage == 0:
         body.start = body.end = body.state
     derivative = _derivative(body, body.state, origin)
-    body.end = _moved(body.end, derivative, STAGE_WEIGHTS[stage] * step)
+    body.end = _named(_added(body.end, derivative, STAGE_WEIGHTS[stage] * step))
     if stage < STAGES - 1:
-        body.state = _moved(body.start, derivative, STAGE_ENDS[stage] * step)
+        body.state = _named(_added(body.start, derivative, STAGE_ENDS[stage] * step))
     else:
         body.state = _of_unit_attitude(body.end)

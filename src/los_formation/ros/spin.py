@@ -23,7 +23,8 @@ def spin(nodes: Sequence[FormationNode], should_stop: Callable[[], bool]) -> Non
         waiting = {node: node.proceed() for node in nodes}
         while not should_stop():
             wait_set.clear_entities()
-            wait_set.add_guard_condition(never)
+            if not any(waiting.values()):
+                wait_set.add_guard_condition(never)
             for inboxes in waiting.values():
                 for inbox in inboxes:
                     wait_set.add_subscription(inbox.handle)

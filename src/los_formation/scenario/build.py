@@ -40,7 +40,9 @@ def build_scenario(tree: Map, default_name: str, plugins: Sequence[Law]) -> Scen
         raise refusal(tree, error) from None
     if not chosen:
         return scenario
-    return build_scenario(_with_thirds(scenario, chosen), name, plugins)
+    decided = build_scenario(_with_thirds(scenario, chosen), name, plugins)
+    decided.values = {**decided.values, "campaign": values["campaign"]}  # not in the written tree
+    return decided
 
 
 def _written_out(tree: Map, values: Values, name: str) -> Map:
