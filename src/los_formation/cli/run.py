@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -112,12 +115,27 @@ def run_command(
 def _fly_embedded(
     scenario: Scenario, out: str | None, force: bool, bag: bool
 ) -> tuple[Path, Summary]:
-    from los_formation.engine.embedded import require_embeddable
+    from los_formation.engine.embedded import require_embeddable, why_not_compiled
     from los_formation.engine.runner import RUNTIME, fly_embedded
     from los_formation.results.folder import create_run_folder
 
     require_embeddable(scenario)
     note_if_uncompiled(scenario)
     folder = create_run_folder(scenario, RUNTIME, out, force)
-    with progress_bar("Compiling (the first time only)", scenario.duration) as show:
+    with (
+        nullcontext() if why_not_compiled(scenario) else _without_scipy(),
+        progress_bar("Compiling (the first time only)", scenario.duration) as show,
+    ):
         return folder, fly_embedded(scenario, folder, lambda _, time: show(time), bag)
+
+
+@contextmanager
+def _without_scipy() -> Iterator[None]:
+    """numba would spend a fifth of a short run importing SciPy's BLAS, which no kernel uses."""
+    modules: dict[str, Any] = sys.modules
+    is_hidden = modules.setdefault("scipy", None) is None
+    try:
+        yield
+    finally:
+        if is_hidden:
+            del modules["scipy"]
