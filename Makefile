@@ -16,8 +16,9 @@ demo: $(READY)
 
 setup: $(READY)
 
+# In the files' own order, or the few long colcon tests would run last, with a core idle.
 test: $(DEV_READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 test-install: $(DEV_READY)
 	$(BIN)/pytest -s -v test_install

@@ -43,7 +43,11 @@ def is_gone(process):
     ],
 )
 def test_however_it_ends_no_process_is_left_and_the_folder_opens(tmp_path, victim, stop, status):
-    with flying(run_command("two_craft", tmp_path, "duration=1e4")) as (process, _):
+    processes = 2 if victim in ("launcher", "plant") else 0  # fewer start sooner
+    with flying(run_command("two_craft", tmp_path, "duration=1e4", processes=processes)) as (
+        process,
+        _,
+    ):
         wait_until(lambda: time_reached(tmp_path) > 0, "the first rows")
         children = descendants(process)
         if victim == "launcher":
