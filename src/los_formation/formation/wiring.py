@@ -5,7 +5,6 @@ and fills from messages the records that another process writes.
 """
 
 import dataclasses
-import functools
 import math
 
 from los_formation.physics import signals
@@ -44,10 +43,16 @@ class Wiring:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self.clock = dataclasses.replace(scenario.timing)
-        self.ports = functools.cache(self._ports)
-        self.perfect_ports = functools.cache(self._perfect_ports)
+        # Not `functools.cache`, whose cycle would keep each run of a campaign until a collection.
+        self._real: dict[str, Ports] = {}
+        self._perfect: dict[str, Ports] = {}
 
-    def _ports(self, name: str) -> Ports:
+    def ports(self, name: str) -> Ports:
+        if name not in self._real:
+            self._real[name] = self._new_ports(name)
+        return self._real[name]
+
+    def _new_ports(self, name: str) -> Ports:
         craft = self.scenario.craft[name]
         commands = Commands(Command(), [Command() for _ in craft.ends])
         decision = Decision(
@@ -57,11 +62,13 @@ class Wiring:
         )
         return Ports(craft, craft.targets, commands, decision)
 
-    def _perfect_ports(self, name: str) -> Ports:
+    def perfect_ports(self, name: str) -> Ports:
         """For judging: every measurement, beside the craft's real commands and decision."""
-        craft, real = self.scenario.craft[name], self.ports(name)
-        targets = targets_of(craft, signals.ALL_MEASUREMENTS)
-        return Ports(craft, targets, real.commands, real.decision)
+        if name not in self._perfect:
+            craft, real = self.scenario.craft[name], self.ports(name)
+            targets = targets_of(craft, signals.ALL_MEASUREMENTS)
+            self._perfect[name] = Ports(craft, targets, real.commands, real.decision)
+        return self._perfect[name]
 
     def edge_commands(self) -> list[tuple[Command, Command]]:
         """For each edge: its command as written, and as its other end needs it."""

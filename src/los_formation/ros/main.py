@@ -35,7 +35,7 @@ def main() -> None:
     stopping = threading.Event()
     _on_stop_signal(stopping.set)
     threading.Thread(target=_outlive_no_launcher, args=(stopping,), daemon=True).start()
-    own = sys.argv[1 : sys.argv.index("--ros-args")] if "--ros-args" in sys.argv else sys.argv[1:]
+    own = sys.argv[1 : _ros_arguments_start()]
     if len(own) < 3:
         sys.exit("this is started by formation.launch.py or by los-formation run --ros")
     folder = Path(own[0])
@@ -56,6 +56,10 @@ def main() -> None:
     finally:  # Python drops its handlers as it exits, and a late signal would look like a crash
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)
+
+
+def _ros_arguments_start() -> int:
+    return sys.argv.index("--ros-args") if "--ros-args" in sys.argv else len(sys.argv)
 
 
 def _on_stop_signal(action: Callable[[], None]) -> None:
@@ -98,7 +102,13 @@ def _run(folder: Path, options_json: str, names: Sequence[str], stopping: thread
         with suppress(AttributeError, OSError):  # Linux only
             # A node that has just been sent a message then lets the sender finish its turn.
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
-    arguments = [*sys.argv, "--ros-args", "--disable-external-lib-logs"]
+    # Ours are left out, since ROS would take a path with := in it for a remapping.
+    arguments = [
+        sys.argv[0],
+        *sys.argv[_ros_arguments_start() :],
+        "--ros-args",
+        "--disable-external-lib-logs",
+    ]
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     with ExitStack() as closing:
         closing.callback(rclpy.shutdown)
