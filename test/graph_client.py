@@ -1,13 +1,14 @@
 """An ordinary rclpy node that looks at a running graph: TASK ARGUMENTS_AS_JSON. Prints JSON."""
 
 import copy
+import functools
 import json
 import sys
 import time
 
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import QuaternionStamped, WrenchStamped
+from geometry_msgs.msg import Quaternion, QuaternionStamped, WrenchStamped
 from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
@@ -24,12 +25,31 @@ def wait(node, condition):
     return value
 
 
-def call(node, name, kind=Trigger, request=None):
-    service = node.create_client(kind, f"/formation/{name}")
-    wait(node, service.service_is_ready)
-    future = service.call_async(request or kind.Request())
+@functools.cache
+def clients_of(node):
+    """A client of each service, once the plant can answer them.
+
+    Fast DDS loses a reply that is sent before the server has found the client. So this repeats a
+    request that is always refused, on the client that is found last, until a reply comes.
+    """
+    kinds = dict.fromkeys(("pause", "resume", "step"), Trigger)
+    kinds |= {"set_edge_attitude": srv.SetEdgeAttitude, "set_speed": srv.SetSpeed}
+    clients = {name: node.create_client(kind, f"/formation/{name}") for name, kind in kinds.items()}
+    wait(node, lambda: all(client.service_is_ready() for client in clients.values()))
+
+    def is_answered():
+        future = clients["set_speed"].call_async(srv.SetSpeed.Request(speed=-1.0))
+        rclpy.spin_until_future_complete(node, future, timeout_sec=1)
+        return future.done()
+
+    wait(node, is_answered)
+    return clients
+
+
+def call(node, name, **fields):
+    client = clients_of(node)[name]
+    future = client.call_async(client.srv_type.Request(**fields))
     wait(node, future.done)
-    node.destroy_client(service)
     return future.result().success, future.result().message
 
 
@@ -109,8 +129,8 @@ def steer(node, change_attitude):
     """Uses every service on two_craft, which starts paused."""
     clock, reports = listen(node, Clock, "/clock"), listen(node, DiagnosticArray, "/diagnostics")
     step_until(node, lambda: clock)
-    replies = {"speed": call(node, "set_speed", srv.SetSpeed, srv.SetSpeed.Request(speed=1.0))}
-    replies["bad_speed"] = call(node, "set_speed", srv.SetSpeed, srv.SetSpeed.Request(speed=-1.0))
+    replies = {"speed": call(node, "set_speed", speed=1.0)}
+    replies["bad_speed"] = call(node, "set_speed", speed=-1.0)
     call(node, "resume")
     replies["bad_step"] = call(node, "step")
     wait(node, lambda: seconds(clock[-1].clock) > 1)
@@ -128,14 +148,11 @@ def steer(node, change_attitude):
     }
     replies["diagnosed_at"] = seconds(reports[-1].header.stamp)
     if change_attitude:
-        kind = srv.SetEdgeAttitude
-        request = kind.Request(craft="sc2", relative_to="sc9", duration=2.0)
-        replies["bad_edge"] = call(node, "set_edge_attitude", kind, request)
-        request.relative_to, request.attitude.z = "sc1", 0.6
-        replies["bad_attitude"] = call(node, "set_edge_attitude", kind, request)
-        request.attitude.w = 0.8
-        replies["change"] = call(node, "set_edge_attitude", kind, request)
-    call(node, "set_speed", srv.SetSpeed, srv.SetSpeed.Request(speed=0.0))
+        change = functools.partial(call, node, "set_edge_attitude", craft="sc2", duration=2.0)
+        replies["bad_edge"] = change(relative_to="sc9")
+        replies["bad_attitude"] = change(relative_to="sc1", attitude=Quaternion(z=0.6, w=1.0))
+        replies["change"] = change(relative_to="sc1", attitude=Quaternion(z=0.6, w=0.8))
+    call(node, "set_speed", speed=0.0)
     call(node, "resume")
     return replies
 

@@ -108,8 +108,9 @@ class Table(Rig):
         self.safety = ""
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self.diagnosed, 10)
         self.services = {
-            name: self.node.create_client(Trigger, f"/formation/{name}") for name in ("arm", "stop")
+            name: self.node.create_client(Trigger, f"/formation/{name}") for name in ("stop", "arm")
         }
+        self.was_answered = False
         self.spoil = lambda message: message  # the last robot's pose; None withholds it
         self.began, self.pose_at = time.time(), 0.0
 
@@ -138,13 +139,18 @@ class Table(Rig):
                 publisher.publish(message)
 
     def call(self, name):
+        """Fast DDS may lose its first replies to a new client, so it asks until one has come."""
         self.until(self.services[name].service_is_ready)
         future = self.services[name].call_async(Trigger.Request())
-        self.until(future.done)
+        give_up_at = math.inf if self.was_answered else time.monotonic() + 2
+        self.until(lambda: future.done() or time.monotonic() > give_up_at)
+        if not future.done():
+            return self.call(name)
+        self.was_answered = True
         return future.result()
 
     def arm(self):
-        self.until(lambda: self.call("arm").success)
+        self.until(lambda: self.call("arm").message in ("armed", "already armed"))
         self.until(lambda: self.held.any(axis=1).all() and self.safety == "armed")
 
     def await_zero(self):

@@ -10,12 +10,10 @@ import json
 import sys
 
 import rclpy
+from graph_client import call
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from std_srvs.srv import Trigger
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
-
-from los_formation_msgs.srv import SetSpeed
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -57,38 +55,22 @@ class Viewer:
         return shown
 
 
-class Remote:
-    def __init__(self):
-        self._node = rclpy.create_node("remote")
-        kinds = {"resume": Trigger, "pause": Trigger, "set_speed": SetSpeed}
-        self._clients = {
-            name: self._node.create_client(kind, f"/formation/{name}")
-            for name, kind in kinds.items()
-        }
-
-    def call(self, name, **fields):
-        client = self._clients[name]
-        client.wait_for_service()
-        future = client.call_async(client.srv_type.Request(**fields))
-        rclpy.spin_until_future_complete(self._node, future)
-
-
 def watch(remote, until):
     viewer = Viewer("viewer")
     shown = viewer.show_from(0.0)
-    remote.call("resume")
+    call(remote, "resume")
     while shown < until:
         shown = viewer.show_from(min(shown + until / 4, until))
-    remote.call("pause")
+    call(remote, "pause")
     viewer.node.destroy_node()
     Viewer("late_viewer").show_from(shown, late=True)
 
 
 if __name__ == "__main__":
     rclpy.init()
-    remote = Remote()
+    remote = rclpy.create_node("remote")
     if sys.argv[1] == "finish":
-        remote.call("set_speed", speed=0.0)
-        remote.call("resume")
+        call(remote, "set_speed", speed=0.0)
+        call(remote, "resume")
     else:
         watch(remote, float(sys.argv[1]))
