@@ -94,10 +94,15 @@ class Rig:
 
 
 class Table(Rig):
-    """It runs by the wall clock, waits for nobody, and publishes nothing but noisy poses."""
+    """It runs by the wall clock, and publishes nothing but noisy poses.
 
-    def __init__(self, scenario_file):
+    The tests' mappings sit out stalls of the machine that would stop a real table. So that no robot
+    is pushed blindly through one, time stands still once a push has lasted `longest_hold` s.
+    """
+
+    def __init__(self, scenario_file, longest_hold=math.inf):
         super().__init__(scenario_file)
+        self.longest_hold = longest_hold
         self.random = np.random.default_rng(1)
         self.publishers, self.heard = [], [[] for _ in self.names]
         for index, name in enumerate(self.names):
@@ -113,20 +118,31 @@ class Table(Rig):
         self.was_answered = False
         self.spoil = lambda message: message  # the last robot's pose; None withholds it
         self.began, self.pose_at = time.time(), 0.0
+        self.heard_at = self.stalled_for = 0.0  # s of the table's time
 
     def hear(self, index, message):
         self.held[index] = numbers(message.wrench)
         self.heard[index].append(numbers(message.wrench))
+        self.heard_at = self.data.time
 
     def diagnosed(self, array):
         self.safety = next(s.message for s in array.status if s.name == "formation: safety")
+
+    def catch_up(self, now):
+        due = now - self.began - self.stalled_for
+        reached = min(due, self.heard_at + self.longest_hold) if self.held.any() else due
+        self.stalled_for += due - reached
+        self.advance(reached - self.data.time)
+        count = -1
+        while count < (count := sum(map(len, self.heard))):  # a backlog would delay every wrench
+            self.executor.spin_once(0)
 
     def tick(self):
         self.executor.spin_once(max(self.pose_at - time.time(), 0))
         if (now := time.time()) < self.pose_at:
             return
         self.pose_at = max(self.pose_at + POSE_PERIOD, now + POSE_PERIOD / 2)
-        self.advance(now - self.began - self.data.time)
+        self.catch_up(now)
         for index, publisher in enumerate(self.publishers):
             position, attitude = self.pose(index)
             message = stamp(PoseStamped(), self.began + self.data.time)
@@ -173,7 +189,7 @@ def process_of(launcher, node):
 
 
 def converge(scenario_file):
-    table = Table(scenario_file)
+    table = Table(scenario_file, longest_hold=0.14)  # where the shipped mapping would stop it
     table.arm()
     table.until(lambda: not table.node.count_publishers(f"/{table.names[0]}/cmd_wrench"))
     table.until(lambda: not table.held.any())
