@@ -166,6 +166,26 @@ def test_every_outcome_is_a_row(study):
     assert (record["format"], record["status"], record["passed"]) == (1, "completed", passed)
 
 
+def test_the_first_cause_of_each_kind_is_printed(study):
+    rows = rows_of(study.reference)
+    for status, words in (("refused", "be refused"), ("failed", "fail")):
+        first = next(row for row in rows if row["status"] == status)
+        line = f"The first to {words} was run {first['run']}: {first['message']}"
+        assert line in study.result.stdout.splitlines()
+    assert "No run has" not in study.result.stdout
+
+
+def test_a_limit_on_an_error_that_no_run_has_is_explained(study, tmp_path):
+    limit = ("--set", "campaign.pass.final_position_error=1", "--workers", 1)
+    result = cli(*study.arguments(tmp_path, *limit))
+    assert f"0 of {RUNS} runs passed" in result.stdout
+    assert "No run has a final_position_error" in result.stdout
+
+
+def test_report_tells_a_campaign_from_a_run(study):
+    assert "it holds a campaign" in cli("report", study.reference, status=2).stderr
+
+
 def test_two_workers_give_the_same_table_though_one_is_killed(study, tmp_path):
     with study.midway(tmp_path, "--workers", 2) as (command, worker):
         assert worker in descendants(command)

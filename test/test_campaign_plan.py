@@ -149,6 +149,24 @@ def uniform(*keys):
         (uniform("craft.*.mass", "craft.sc2.mass"), "craft.sc2.mass is varied twice"),
         (uniform("defaults.inertia.0", "craft.sc2.inertia.1"), "both for all and for one"),
         (uniform("craft.*.mass", "defaults.mass"), "both for all and for one"),
+        *(
+            (uniform(*keys), "control.gains.k_omega is varied both for all and for one")
+            for keys in (
+                ("craft.*.control.gains.k_omega", "control.gains.k_omega"),
+                ("control.gains.k_omega", "craft.sc2.control.gains.k_omega"),
+                ("control.gains.k_omega", "defaults.control.gains.k_omega"),
+            )
+        ),
+        (
+            uniform("craft.sc1.control.gains.k_omega")
+            | {"campaign.sweeps": [{"key": "control", "values": [{"law": "none"}]}]},
+            "both for all and for one",
+        ),
+        (uniform("links.delay", "edges.1.link.jitter"), "links is varied both"),
+        (uniform("control.max_age") | {"defaults.control.max_age": 3}, "change no run"),
+        (uniform("craft.*.position.hill.*"), "craft.sc1.position has no 'hill'"),
+        (uniform("craft.sc1.velocity.*"), "gives no craft.sc1.velocity; write its list"),
+        (uniform("craft.sc1.attitude.*"), "is not a list; name one of .*yaw"),
         (uniform("defaults.position.0"), "would change no run"),
         (uniform("control.gains.k_beta") | {"defaults.control.gains.k_beta": 3}, "change no run"),
         ({"campaign.dispersions": [{"key": "defaults.mass"}]}, "give one of"),
@@ -167,6 +185,19 @@ def uniform(*keys):
 def test_loading_refuses_a_campaign_that_would_not_do_what_it_says(overrides, complaint):
     with pytest.raises(InputError, match=complaint):
         lf.load_scenario("seven_craft_chain", overrides)
+
+
+def test_a_gain_varies_for_all_but_a_craft_that_has_its_own():
+    own = {"craft.sc1.control.gains.k_omega": 9}
+    plan = plan_of(
+        {"key": "control.gains.k_omega", "uniform": [1, 2]},
+        {"key": "craft.sc1.control.gains.k_omega", "uniform": [3, 4]},
+        {"key": "craft.sc2.control.gains.k_alpha", "uniform": [5, 6]},
+        **own,
+    )
+    case = plan.case(0)
+    first, second = (plan.scenario(case).craft[name].control["gains"] for name in ("sc1", "sc2"))
+    assert [second["k_omega"], first["k_omega"], second["k_alpha"]] == case.inputs
 
 
 def test_an_automatic_third_keeps_the_campaign():

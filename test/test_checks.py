@@ -42,6 +42,8 @@ def test_run_refuses_what_check_refuses(override, message):
         (["control_period=0.15"], "past the stable estimate of 0.14 s"),
         (["edges.0.position=[1, 0, 0]"], "ignores this position"),
         (["craft.sc1.command.attitude={yaw: 1}"], "ignores this attitude"),
+        (["craft.sc1.attitude={yaw: 40}"], "for degrees, write 40 deg"),
+        (["orbit={semi_major_axis: 7000 km, inclination: 97}"], "for degrees, write 97 deg"),
         (["defaults.radius=0.5"], "craft collide"),
         ([TRIO, RING % "sin(t)", "control.anchor=sc1"], "closes a cycle"),
     ],

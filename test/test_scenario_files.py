@@ -204,6 +204,30 @@ def test_a_disconnected_graph_is_refused(load_text):
         load_text(CHAIN.replace("  - {craft: sc1, relative_to: sc2, third: sc3}\n", ""))
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_setting_a_part_keeps_the_inherited_rest_in_any_order(order):
+    overrides = ["defaults.sensors.sight.noise=0.25", "craft.sc1.sensors.gyro.noise=0.5"]
+    overrides += ["links.delay=0.04", "edges.0.link.loss=0.1"]
+    written = yaml.safe_load(load_scenario("seven_craft_chain", overrides[::order]).to_yaml())
+    assert [written["craft"][name]["sensors"] for name in ("sc1", "sc2")] == [
+        {"sight": {"noise": 0.25}, "gyro": {"noise": 0.5}},
+        {"sight": {"noise": 0.25}},
+    ]
+    assert written["edges"][0]["link"] == {"delay": 0.04, "loss": 0.1}
+    assert written["links"] == {"delay": 0.04}
+
+
+def test_an_altitude_for_the_semi_major_axis_is_told_apart_from_kilometres():
+    with pytest.raises(InputError, match="from the Earth's centre"):
+        load_scenario("two_craft", {"orbit.semi_major_axis": "500 km"})
+
+
+@pytest.mark.parametrize("arguments", [(7,), ("two_craft", [("duration", 5)])])
+def test_an_argument_of_the_wrong_type_is_named(arguments):
+    with pytest.raises(TypeError, match=r"a mapping.*, not (7|\('duration', 5\))"):
+        load_scenario(*arguments)
+
+
 def test_set_acts_after_aliases_and_replaces_whole():
     scenario = read_scenario(
         "seven_craft_chain",

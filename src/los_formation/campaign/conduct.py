@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from los_formation.campaign.dispatch import results_in_order, runs_per_task
 from los_formation.campaign.folder import (
@@ -17,6 +17,7 @@ from los_formation.campaign.plan import MAX_RUNS, Plan, plan_text
 from los_formation.campaign.statistics import outcome_of
 from los_formation.campaign.table import read_table
 from los_formation.campaign.trial import require_case_can_fly
+from los_formation.campaign.wording import cause_lines, criteria_text, outcome_lines
 from los_formation.campaign.workers import Workers
 from los_formation.errors import InputError, RunError
 from los_formation.interrupts import deferred_interrupts
@@ -79,8 +80,8 @@ def fly_campaign(
 
 def conclude(
     folder: CampaignFolder, plan: Plan, runs: int, ending: Ending, with_report: bool
-) -> dict[str, Any]:
-    """Writes the record and the report of the runs so far, and returns the outcome."""
+) -> list[str]:
+    """Writes the record and the report of the runs so far, and returns the outcome in words."""
     with folder.writing():
         table = read_table(folder.path / TABLE_FILE, plan, folder.done)
         outcome = outcome_of(table)
@@ -92,7 +93,7 @@ def conclude(
             replace_file(folder.path / REPORT_FILE, page)
         else:  # an earlier one would be of fewer runs
             (folder.path / REPORT_FILE).unlink(missing_ok=True)
-    return outcome
+    return [criteria_text(plan), *outcome_lines(outcome), *cause_lines(table, plan)]
 
 
 def scenario_of_run(folder: Path, run: int, plugins: Sequence[str] = ()) -> str:

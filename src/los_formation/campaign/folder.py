@@ -78,7 +78,7 @@ class CampaignFolder:
     def _resume(self, plan: Plan, header: bytes) -> int:
         record = read_record(self.path)
         table, errors = self.path / TABLE_FILE, self.path / ERRORS_FILE
-        for key, value in self._identity.items():
+        for key, value in {"name": self._about["name"], **self._identity}.items():
             if record.get(key) != value:
                 raise InputError(
                     f"{self.path}: holds another campaign (not the same {key}); choose another "

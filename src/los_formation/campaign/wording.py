@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from los_formation.campaign.plan import Plan
 from los_formation.campaign.statistics import CONFIDENCE, pass_interval
+from los_formation.campaign.table import Table
 from los_formation.report.wording import DEGREES, amount
 
 # Each figure's title, and its unit for people with that unit's count in the SI one.
@@ -68,3 +71,15 @@ def reasons_text(outcome: Mapping[str, Any]) -> str:
     counts |= {"failed in flight": statuses.get("failed"), "refused": statuses.get("refused")}
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in counts.items() if count)
     return reasons and f"Of the others, {reasons}."
+
+
+def cause_lines(table: Table, plan: Plan) -> Iterator[str]:
+    """What may show a low pass rate to be a mistake in the scenario."""
+    statuses = table.texts["status"]
+    for status, words in (("refused", "be refused"), ("failed", "fail")):
+        if status in statuses:
+            run = statuses.index(status)
+            yield f"The first to {words} was run {run}: {table.texts['message'][run]}"
+    for name in plan.variations.limits if "completed" in statuses else ():
+        if name.startswith("final_") and np.isnan(table.numbers[name]).all():
+            yield f"No run has a {name}, as nothing of that kind is commanded; so all miss it."

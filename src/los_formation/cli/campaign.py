@@ -44,7 +44,7 @@ def campaign_command(
     no_report: bool,
 ) -> None:
     """Fly many dispersed runs of a scenario, and report how many pass."""
-    from los_formation.campaign import conduct, wording
+    from los_formation.campaign import conduct
     from los_formation.campaign.folder import REPORT_FILE, opened_folder
     from los_formation.campaign.job import job_of
     from los_formation.campaign.workers import ClusterWorkers, LocalWorkers
@@ -67,7 +67,7 @@ def campaign_command(
         with progress_bar("Starting the workers", runs, "runs") as show:
             ending = conduct.fly_campaign(folder, plan, job, runs, crew, show)
         outcome = conduct.conclude(folder, plan, runs, ending, not no_report)
-    for line in (wording.criteria_text(plan), *wording.outcome_lines(outcome)):
+    for line in outcome:
         say(line)
     if folder.done and not no_report:
         say(f"Report: {folder.path / REPORT_FILE}")

@@ -45,7 +45,12 @@ if TYPE_CHECKING:
 @click.option(
     "--paused", is_flag=True, default=None, help="With --ros: wait at t = 0 for /formation/resume."
 )
-@click.option("--processes", type=int, help="With --ros: group the nodes into this many processes.")
+@click.option(
+    "--processes",
+    type=int,
+    help="With --ros: group the nodes, but for the visualiser, into this many processes; "
+    "0 is one for each.",
+)
 @click.option(
     "--discovery",
     type=click.Choice(["localhost", "subnet"]),

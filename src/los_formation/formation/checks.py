@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 
 from los_formation.errors import InputError
+from los_formation.formation.angle_checks import angles_without_degrees
 from los_formation.formation.build_plant import build_plant
 from los_formation.formation.build_recorder import overview_recorder, table_recorder
 from los_formation.formation.command_checks import (
@@ -43,6 +44,7 @@ def review_scenario(scenario: Scenario) -> list[Finding]:
     findings = [
         *_law_findings(scenario, members, lambda law, group: law.review(group, period)),
         *itertools.islice(unused_commands(scenario), _MOST_OF_A_KIND),
+        *itertools.islice(angles_without_degrees(scenario.tree), _MOST_OF_A_KIND),
         *triangle_findings(scenario, nominal),
         *approach_findings(scenario, nominal),
         *cycle_findings(scenario),

@@ -77,7 +77,8 @@ def _clear(folder: Path, overwrite: bool) -> None:
         raise InputError(f"{folder}: its {in_the_way[0]} is not from a run; choose another folder")
     if not overwrite:
         raise InputError(
-            f"{folder}: already holds a run; choose another folder, or overwrite it with --force"
+            f"{folder}: already holds a run; choose another folder, or overwrite it with --force "
+            "(in Python, overwrite=True)"
         )
     for name in in_the_way:
         if name in _OWN_FOLDERS:

@@ -74,7 +74,10 @@ def write_summary(folder: Path, summary: Summary) -> None:
 def read_summary(folder: Path) -> Summary:
     path = folder / SUMMARY_FILE
     if not is_readable_as_file(path):
-        raise InputError(f"{folder}: not a run folder: it has no {SUMMARY_FILE}")
+        problem = f"it has no {SUMMARY_FILE}"
+        if is_readable_as_file(folder / "campaign.json"):
+            problem = "it holds a campaign, whose report is written by repeating `campaign`"
+        raise InputError(f"{folder}: not a run folder: {problem}")
     summary: Summary = read_json(path, _MAX_BYTES)
     if not isinstance(summary, dict) or "format" not in summary:
         raise InputError(f"{path}: not a run's summary: it has no format")

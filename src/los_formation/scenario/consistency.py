@@ -23,7 +23,7 @@ def check_orbit(orbit: Elements) -> None:
         raise vol.Invalid(f"is this in km³/s²? Then write {orbit.mu} km^3/s^2", ["orbit", "mu"])
     if periapsis < (EARTH_RADIUS if is_round_earth(orbit) else 1.0):
         remedy = "it is measured from the Earth's centre, not from its surface"
-        if orbit.semi_major_axis < 1e6:
+        if EARTH_RADIUS / 1e3 < orbit.semi_major_axis < 1e5:  # more would be an altitude
             remedy = f"it is in metres; did you mean {orbit.semi_major_axis:g} km?"
         raise vol.Invalid(
             f"the periapsis, {periapsis / 1e3:.6g} km, is inside the Earth; {remedy}",

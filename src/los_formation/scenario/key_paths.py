@@ -53,17 +53,22 @@ class KeyFinder:
     def _parts(self, entry: Entry, key: str) -> Iterator[Entry]:
         is_list = isinstance(entry.node, Seq)
         if entry.keys == ("craft",):
-            known = {name: Key(schema.CRAFT, "", {}) for name in _matching(key, entry.node)}
+            known = {name: Key(schema.CRAFT, "", {}) for name in _matching(entry, key, entry.node)}
         elif is_list and (item := entry.field.item_field(entry.node)):
-            known = dict.fromkeys(_matching(key, map(str, range(len(entry.node)))), Key(item, ""))
+            indices = map(str, range(len(entry.node)))
+            known = dict.fromkeys(_matching(entry, key, indices), Key(item, ""))
         elif key in (keys := entry.field.named_keys()):
             known = {key: keys[key]}
+        elif entry.node is None and (key == EACH or key.isdigit()):
+            raise vol.Invalid(
+                f"the scenario gives no {entry.path}; write its list there to vary it"
+            )
+        elif keys and key == EACH:
+            raise vol.Invalid(f"{entry.path} is not a list; name one of {', '.join(keys)}")
         elif keys:
             raise vol.Invalid(f"unknown key '{key}'; {suggestion(key, keys)}")
         else:
-            raise vol.Invalid(
-                f"{entry.path} has no '{key}'; to vary one item, give the list in the scenario"
-            )
+            raise vol.Invalid(f"{entry.path} has no '{key}'")
         for name, part in known.items():
             given = entry.node if isinstance(entry.node, Map) else {}
             node = entry.node[int(name)] if is_list else given.get(name)
@@ -95,25 +100,48 @@ class KeyFinder:
 
     def _is_used(self, keys: Keys) -> bool:
         """Whether any craft or edge is left that takes its value from there."""
-        fleet = (own or {} for own in self._tree["craft"].values())
+        fleet = self._tree["craft"]
         if keys[0] == "defaults" and len(keys) > 1:
-            return any(keys[1] not in own for own in fleet)
+            return any(keys[1] not in (own or ()) for own in fleet.values())
         if keys[0] == "links":
             return any(edge.get("link") is None for edge in self._tree.get("edges") or ())
-        if keys[:2] == ("control", "gains") and len(keys) > 2:
-            controls = (own.get("control", self._defaults.get("control")) or {} for own in fleet)
-            return any(
-                control.get("law") in (None, self._control.get("law"))
-                and keys[2] not in (control.get("gains") or ())
-                for control in controls
-            )
+        if keys[0] == "control" and keys[1:] not in ((), ("gains",), ("anchor",), ("law",)):
+            return any(self._inherits_control(name, keys[1:]) for name in fleet)
         return True
 
+    def sources(self, keys: Keys) -> Iterator[Keys]:
+        """The common keys that a craft or an edge stops inheriting once this one is set."""
+        if keys[0] == "edges" and keys[2:3] == ("link",):
+            if self._tree["edges"][int(keys[1])].get("link") is None:
+                yield ("links",)
+            return
+        if keys[0] == "craft" and len(keys) > 2:
+            craft, key, parts = keys[1], keys[2], keys[3:]
+            if key not in (self._tree["craft"][craft] or ()):
+                yield "defaults", key
+        elif keys[0] == "defaults" and len(keys) > 1:
+            craft, key, parts = None, keys[1], keys[2:]
+        else:
+            return
+        is_one_setting = key == "control" and parts not in ((), ("gains",))
+        if is_one_setting and self._inherits_control(craft, parts):
+            yield "control", *parts[: 2 if parts[0] == "gains" else 1]
 
-def _matching(key: str, names: Any) -> list[str]:
+    def _inherits_control(self, craft: str | None, keys: Keys) -> bool:
+        """Whether that craft, or else `defaults`, takes that gain or key from `control`."""
+        own = (craft and self._tree["craft"][craft]) or {}
+        control = own.get("control", self._defaults.get("control")) or {}
+        if control.get("law") not in (None, self._control.get("law")):
+            return False
+        if keys[0] == "gains":
+            return keys[1] not in (control.get("gains") or ())
+        return keys[0] not in control
+
+
+def _matching(entry: Entry, key: str, names: Any) -> list[str]:
     if key == EACH:
         return list(names)
     known = names if isinstance(names, dict) else list(names)
     if key not in known:
-        raise vol.Invalid(f"there is no '{key}'; {suggestion(key, known)}")
+        raise vol.Invalid(f"{entry.path} has no '{key}'; {suggestion(key, known)}")
     return [key]

@@ -41,6 +41,8 @@ def read_tree(source: Source) -> tuple[Map, str]:
     """The tree, and the name that the scenario has unless it gives its own."""
     if isinstance(source, Mapping):
         return from_python(source, Place("scenario")), "scenario"
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"a scenario is read from a path, a name or a mapping, not {source!r}")
     path = find_scenario(source)
     text = read_text(path, MAX_FILE_BYTES)
     tree = parse_document(text, path, "scenario", "format, duration and craft")

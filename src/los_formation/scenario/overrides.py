@@ -11,6 +11,7 @@ from los_formation.notation.yaml_io import parse_yaml
 
 # By id: the nodes that were already copied for one new tree, and so may be changed in place.
 Copies = dict[int, Any]
+_INHERITED = ("defaults", "links")
 
 
 class Override(NamedTuple):
@@ -26,6 +27,8 @@ def parse_overrides(overrides: Mapping[str, Any] | Iterable[str]) -> list[Overri
         return [Override(key, from_python(value, place), place) for key, value in overrides.items()]
     parsed = []
     for text in [overrides] if isinstance(overrides, str) else overrides:
+        if not isinstance(text, str):
+            raise TypeError(f"overrides are a mapping, or texts such as 'duration=5', not {text!r}")
         path, equals, value = text.partition("=")
         if not equals or not path.strip():
             problem = "expected KEY.PATH=VALUE, such as duration=5"
@@ -38,28 +41,41 @@ def parse_overrides(overrides: Mapping[str, Any] | Iterable[str]) -> list[Overri
 def apply_overrides(root: Map, overrides: Iterable[Override]) -> Map:
     """A new tree. Nodes on the paths are copied, so that an alias of one keeps its value."""
     copies: Copies = {}
-    for override in overrides:
+    # What is inherited changes first, since a craft or an edge may then take a copy of it.
+    for override in sorted(overrides, key=lambda one: not one.path.startswith(_INHERITED)):
         keys = override.path.split(".")
         if len(keys) > MAX_DEPTH or "" in keys or not override.path.isprintable():
             raise _refusal(override, "not a path of keys")
         if keys[0] == "craft" and len(keys) > 2:
-            root = _prepare_craft(root, keys, override, copies)
+            _require_craft(root, keys[1], override)
+        if len(keys) > 3 and isinstance(inherited := _inherited(root, *keys[:3]), Map | Seq):
+            copies.clear()  # its nodes are about to be shared
+            whole = Override(override.path, inherited, inherited.place)
+            root = _replaced(root, keys[:3], whole, copies)
         root = _replaced(root, keys, override, copies)
     return root
 
 
-def _prepare_craft(root: Map, keys: list[str], override: Override, copies: Copies) -> Map:
-    fleet, defaults = root.get("craft"), root.get("defaults")
-    if not isinstance(fleet, Map):
-        return root
-    if keys[1] not in fleet:
-        raise _refusal(override, f"no craft is named '{keys[1]}'; {suggestion(keys[1], fleet)}")
-    default = defaults.get(keys[2]) if isinstance(defaults, Map) else None
-    if len(keys) > 3 and isinstance(default, Seq) and keys[2] not in (fleet[keys[1]] or ()):
-        # One item of a list means nothing without the others.
-        copies.clear()  # the list is about to be shared
-        root = _replaced(root, keys[:3], override._replace(value=default), copies)
-    return root
+def _require_craft(root: Map, name: str, override: Override) -> None:
+    if isinstance(fleet := root.get("craft"), Map) and name not in fleet:
+        raise _refusal(override, f"no craft is named '{name}'; {suggestion(name, fleet)}")
+
+
+def _inherited(root: Map, group: str, member: str, key: str) -> Any:
+    """What a craft or an edge has under that key only by inheritance, or None."""
+    if group == "craft":
+        own = _part(root.get(group), member)
+        return None if isinstance(own, Map) and key in own else _part(root.get("defaults"), key)
+    if group == "edges" and key == "link":
+        edge = _part(root.get(group), member)
+        return root.get("links") if isinstance(edge, Map) and edge.get(key) is None else None
+    return None
+
+
+def _part(node: Any, key: str) -> Any:
+    if isinstance(node, Seq):
+        return next((item for index, item in enumerate(node) if str(index) == key), None)
+    return node.get(key) if isinstance(node, Map) else None
 
 
 def _replaced(node: Any, keys: list[str], override: Override, copies: Copies) -> Any:

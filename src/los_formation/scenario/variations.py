@@ -1,6 +1,6 @@
 """Reads `campaign` against the rest of its scenario: each key must exist, and take the values."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -71,6 +71,7 @@ class _Reader:
         self._claimed: set[Keys] = set()
         self._above_claimed: set[Keys] = set()
         self._holders: dict[Keys, Any] = {}
+        self._cut_off: dict[Keys, None] = {}  # a set, in order
 
     def claim(self, key: str) -> list[Entry]:
         """Refuses a key that would undo another, or be undone by it."""
@@ -79,35 +80,34 @@ class _Reader:
                 raise vol.Invalid("this key cannot be varied; each run has its own seed already")
             entries = self._finder.entries(key)
             for entry in entries:
-                above = [entry.keys[:length] for length in range(1, len(entry.keys) + 1)]
-                if entry.keys in self._above_claimed or self._claimed.intersection(above):
+                if self._is_varied(entry.keys):
                     raise vol.Invalid(f"{entry.path} is varied twice")
                 self._claimed.add(entry.keys)
-                self._above_claimed.update(above)
+                self._above_claimed.update(_above(entry.keys))
                 self._holders.update(entry.holders)
-            for shared in self._cut_off():
-                if shared in self._above_claimed:
+                self._cut_off.update(dict.fromkeys(self._finder.sources(entry.keys)))
+            for shared in self._cut_off:
+                if self._is_varied(shared):
                     raise vol.Invalid(
                         f"{'.'.join(shared)} is varied both for all and for one that inherits it"
                     )
         return entries
 
-    def _cut_off(self) -> Iterator[Keys]:
-        """The common keys that a craft or an edge stops inheriting once its own is set."""
-        for keys in self._claimed:
-            if keys[0] == "craft" and len(keys) > 2:
-                if keys[2] not in (self._tree["craft"][keys[1]] or ()):
-                    yield "defaults", keys[2]
-            elif keys[0] == "edges" and keys[2:3] == ("link",) and keys[:3] in self._holders:
-                yield ("links",)
+    def _is_varied(self, keys: Keys) -> bool:
+        """Itself, in one of its parts, or as part of something larger."""
+        return keys in self._above_claimed or not self._claimed.isdisjoint(_above(keys))
 
     def prepared_tree(self) -> Map:
         holders = (
-            Override(".".join(keys), node, self._tree.place)
+            Override(".".join(keys), node, getattr(node, "place", self._tree.place))
             for keys, node in self._holders.items()
             if keys not in self._claimed
         )
         return apply_overrides(self._tree.without("campaign"), holders)
+
+
+def _above(keys: Keys) -> list[Keys]:
+    return [keys[:length] for length in range(1, len(keys) + 1)]
 
 
 def _dispersion(entry: Entry, given: Values, is_planar: bool) -> Dispersion:
