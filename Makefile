@@ -4,7 +4,7 @@ READY := .venv/.ready
 DEV_READY := .venv/.dev-ready
 NO_ROS := .venv/.no-ros
 
-.PHONY: demo setup test test-install test-hosts test-rviz test-gazebo lint bench endurance docs
+.PHONY: demo setup test test-install test-hosts test-rviz test-gazebo test-gz lint bench endurance docs
 
 demo: $(READY)
 	@if [ -e $(NO_ROS) ]; then \
@@ -31,7 +31,10 @@ test-rviz: $(DEV_READY)
 
 test-gazebo: $(DEV_READY)
 	sh test_gazebo/setup.sh
-	$(BIN)/pytest -s test_gazebo
+	$(BIN)/pytest -s test_gazebo/test_classic.py
+
+test-gz: $(DEV_READY)
+	$(BIN)/pytest -s test_gazebo/test_current.py
 
 lint: $(DEV_READY)
 	$(BIN)/ruff check .

@@ -12,7 +12,7 @@ from los_formation.report.attempt import attempt_report
 from los_formation.results.closing import closing_lines
 from los_formation.ros import plan
 from los_formation.ros.ending import conclude, conclude_without_plant, exit_message, report_failure
-from los_formation.ros.launch_arguments import ARGUMENTS, prepare_launch
+from los_formation.ros.launch_arguments import ARGUMENTS, RUN_FOLDER, prepare_launch
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -25,6 +25,7 @@ def generate_launch_description() -> LaunchDescription:
 
 def _start(context: LaunchContext) -> list[Action]:
     run = prepare_launch({name: context.launch_configurations[name] for name in ARGUMENTS})
+    context.launch_configurations[RUN_FOLDER] = str(run.folder)
     actions: list[Action] = [LogInfo(msg=f"warning: {warning}") for warning in run.warnings]
     environment = plan.node_environment(run.options)
     for process in run.processes:

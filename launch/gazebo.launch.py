@@ -3,10 +3,13 @@
 It takes formation.launch.py's arguments too, and ends when the run does.
 """
 
+import math
 import os
 import shutil
 import tempfile
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from launch.actions import (
     DeclareLaunchArgument,
@@ -25,11 +28,13 @@ from los_formation.errors import InputError
 from los_formation.gazebo.bridge import bridge_text
 from los_formation.gazebo.world import world_text
 from los_formation.ros import plan
-from los_formation.ros.launch_arguments import ARGUMENTS
+from los_formation.ros.ending import exit_message, report_failure
+from los_formation.ros.launch_arguments import ARGUMENTS, RUN_FOLDER, flag_in, list_in, number_in
 from los_formation.scenario.load import read_scenario
 
 _ARGUMENTS = ARGUMENTS | {
     "plant": ("gazebo", "The plant mapping: a path, or a shipped name."),
+    "pace": ("1", "Gazebo's simulated seconds per real second. Lower it if samples are late."),
     "gui": ("true", "Open Gazebo's window."),
 }
 
@@ -44,40 +49,57 @@ def generate_launch_description() -> LaunchDescription:
 
 def _start(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
-    overrides, plugins = (
-        [part.strip() for part in given[name].split(";") if part.strip()]
-        for name in ("set", "plugin")
-    )
-    scenario = read_scenario(given["scenario"], overrides, plugins)
-    texts = {"world.sdf": world_text(scenario), "bridge.yaml": bridge_text(scenario)}
-    if given["gui"].lower() not in ("true", "false", "1", "0"):
-        raise InputError(f"gui: expected true or false, found '{given['gui']}'")
+    scenario = read_scenario(given["scenario"], list_in(given, "set"), list_in(given, "plugin"))
+    pace, headless = number_in(given, "pace"), [] if flag_in(given, "gui") else ["-s"]
+    if not 0 < pace < math.inf:
+        raise InputError(f"pace: must be above zero, since Gazebo does not wait; found {pace:g}")
+    texts = {"world.sdf": world_text(scenario, pace=pace), "bridge.yaml": bridge_text(scenario)}
     if not shutil.which("gz"):
         raise InputError("gz: no such command; install Gazebo Harmonic or later, and ros_gz")
-    environment = plan.node_environment(plan.GraphOptions(discovery=given["discovery"]))
-    environment["GZ_PARTITION"] = os.environ.get("GZ_PARTITION", f"los_formation_{os.getpid()}")
     folder = Path(tempfile.mkdtemp(prefix="los_formation-"))
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8")
-    headless = [] if given["gui"].lower() in ("true", "1") else ["-s"]
-    formation = Path(__file__).with_name("formation.launch.py")
+    formation = PythonLaunchDescriptionSource(str(Path(__file__).with_name("formation.launch.py")))
+    common = {
+        "additional_env": _environment(given["discovery"]),
+        "output": "screen",
+        # Our nodes leave by themselves if the launcher is killed; these must be told.
+        "prefix": "setpriv --pdeathsig INT" if shutil.which("setpriv") else None,
+    }
     return [
         RegisterEventHandler(
             OnShutdown(on_shutdown=lambda *_: shutil.rmtree(folder, ignore_errors=True))
         ),
-        IncludeLaunchDescription(PythonLaunchDescriptionSource(str(formation))),
+        IncludeLaunchDescription(formation, launch_arguments=[("pace", "0")]),
         Node(
             package="ros_gz_bridge",
             executable="parameter_bridge",
             parameters=[{"config_file": str(folder / "bridge.yaml")}],
-            additional_env=environment,
-            output="screen",
-            on_exit=Shutdown(reason="the bridge has exited"),
+            on_exit=partial(_on_exit, "ros_gz_bridge"),
+            **common,
         ),
         ExecuteProcess(
             cmd=["gz", "sim", "-r", *headless, str(folder / "world.sdf")],
-            additional_env=environment,
-            output="screen",
-            on_exit=Shutdown(reason="Gazebo has exited"),
+            name="gz",
+            on_exit=partial(_on_exit, "gz sim"),
+            **common,
         ),
     ]
+
+
+def _environment(discovery: str) -> dict[str, str]:
+    environment = plan.node_environment(plan.GraphOptions(discovery=discovery))
+    environment["GZ_PARTITION"] = os.environ.get("GZ_PARTITION", f"los_formation_{os.getpid()}")
+    if discovery == "localhost":  # or Gazebo would take commands from the whole network
+        environment["GZ_IP"] = os.environ.get("GZ_IP", "127.0.0.1")
+    return environment
+
+
+def _on_exit(program: str, event: Any, context: LaunchContext) -> list[Action]:
+    """Closing Gazebo's window interrupts the run, and a crash fails it."""
+    if context.is_shutdown:
+        return []
+    if event.returncode != 0:
+        message = exit_message(program, event.returncode, "program")
+        report_failure(Path(context.launch_configurations[RUN_FOLDER]), message)
+    return [Shutdown(reason=f"{program} has exited")]

@@ -3,6 +3,8 @@ import signal
 
 from hypothesis import settings
 
+from colcon_support import sourced, workspace  # noqa: F401
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 

@@ -335,6 +335,15 @@ def stepped(scenario_file):
     return {"truth": rig.truth(), "frames": sorted(rig.frames)}
 
 
+def runs_ahead(scenario_file, seconds):
+    """It leaps once, after the first wrenches, and then waits for the run to end."""
+    rig = Stepped(scenario_file)
+    rig.until(lambda: len(rig.answered) == 2)
+    rig.held[:] = 0  # or the poses would jump
+    rig.advance(seconds)
+    rig.until(lambda: not rig.node.count_publishers("/sim/sc1/wrench"))
+
+
 if __name__ == "__main__":
     rclpy.init()
     print(json.dumps(globals()[sys.argv[1]](*json.loads(sys.argv[2]))))

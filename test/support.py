@@ -57,6 +57,18 @@ def descendants(process):
     return psutil.Process(process.pid).children(recursive=True)
 
 
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def listening(processes):
+    sockets = (socket for process in processes for socket in process.net_connections())
+    return {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN}
+
+
 def finished(command, timeout=240, **options):
     with started(command, **options) as process:
         out, err = process.communicate(timeout=timeout)

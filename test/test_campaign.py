@@ -21,7 +21,7 @@ from los_formation.campaign.statistics import influences, outcome_of, ranks_of
 from los_formation.campaign.table import read_table
 from los_formation.campaign.trial import FIGURES
 from los_formation.errors import InputError, RunError
-from support import COMMAND, cli, descendants, started, wait_until
+from support import COMMAND, cli, descendants, is_gone, listening, started, wait_until
 
 RUNS = 24
 SCRIPT = "<script>alert(1)</script>"
@@ -133,18 +133,6 @@ def record_of(folder):
 def assert_same_campaign(folder, reference):
     for name in (TABLE_FILE, "errors.f32", "campaign.json", "scenario.yaml"):
         assert (folder / name).read_bytes() == (reference / name).read_bytes(), name
-
-
-def listening(processes):
-    sockets = (socket for process in processes for socket in process.net_connections())
-    return {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN}
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def test_every_outcome_is_a_row(study):

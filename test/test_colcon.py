@@ -1,55 +1,19 @@
 """The package as a ROS user gets it: built by plain colcon, beside a package of their own."""
 
-import importlib.util
-import json
-import shutil
 import signal
 import sys
 
 import numpy as np
 import pytest
 
+from colcon_support import needs_launch
 from graph_support import assert_embedded_repeats
 from los_formation import load_scenario, open_run, simulate
 from los_formation.results.folder import time_reached
-from los_formation.ros.domain import free_domain
-from los_formation.ros.message_build import build_environment
 from manual import readme_commands
-from support import ROOT, descendants, finished, needs_ros, sets, started, wait_until
+from support import descendants, finished, needs_ros, sets, started, wait_until
 
 pytestmark = [needs_ros, pytest.mark.timeout(900)]
-needs_launch = pytest.mark.skipif(
-    importlib.util.find_spec("launch_ros") is None or shutil.which("ros2") is None,
-    reason="launch_ros and the ros2 command are not installed",
-)
-
-
-@pytest.fixture(scope="module")
-def workspace(tmp_path_factory):
-    folder, environment = tmp_path_factory.mktemp("workspace"), build_environment()
-    if shutil.which("colcon", path=environment["PATH"]) is None:
-        pytest.skip("colcon is not installed")
-    unwanted = shutil.ignore_patterns(".*", "__pycache__", "runs")
-    shutil.copytree(ROOT, folder / "src" / "los_formation", ignore=unwanted)
-    shutil.copytree(ROOT / "examples" / "my_controller", folder / "src" / "my_controller")
-    build = finished(["colcon", "build"], timeout=800, cwd=folder, env=environment)
-    assert build.returncode == 0, build.stdout + build.stderr
-    shutil.rmtree(folder / "src")  # nothing installed may lean on it
-    return folder
-
-
-@pytest.fixture
-def sourced(workspace, tmp_path):
-    """The environment after `. install/setup.sh`, in a domain and with a cache of its own."""
-    dump = '. install/setup.sh && "$0" -c "import json, os; print(json.dumps(dict(os.environ)))"'
-    result = finished(["sh", "-c", dump, sys.executable], cwd=workspace, env=build_environment())
-    with free_domain() as domain:
-        own = {
-            "ROS_DOMAIN_ID": domain,
-            "ROS_LOG_DIR": tmp_path / "log",
-            "XDG_CACHE_HOME": tmp_path / "cache",
-        }
-        yield json.loads(result.stdout) | {name: str(value) for name, value in own.items()}
 
 
 def test_both_packages_are_in_the_ament_index(workspace, sourced):

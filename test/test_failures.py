@@ -1,13 +1,11 @@
 """What goes wrong around a run: kills, full disks, closed folders and other people's messages."""
 
-import contextlib
 import os
 import re
 import signal
 import subprocess
 
 import numpy as np
-import psutil
 import pytest
 
 from graph_support import assert_embedded_repeats, client, flying, run_command
@@ -15,18 +13,12 @@ from los_formation import load_scenario, open_run, simulate
 from los_formation.report.write import write_report
 from los_formation.results.folder import time_reached
 from los_formation.scenario.load import read_scenario
-from support import COMMAND, TABLES, cli, descendants, finished, needs_ros, wait_until
+from support import COMMAND, TABLES, cli, descendants, finished, is_gone, needs_ros, wait_until
 
 needs_unshare = pytest.mark.skipif(
     subprocess.run("unshare -rm mount -t tmpfs none /mnt", shell=True).returncode != 0,
     reason="unshare cannot make a user and mount namespace here",
 )
-
-
-def is_gone(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
 
 
 @needs_ros

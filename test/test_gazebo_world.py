@@ -1,4 +1,4 @@
-"""The SDF worlds, and the adapter for current Gazebo. test_gazebo/ flies Gazebo Classic."""
+"""The SDF worlds, and the adapter for current Gazebo. test_gazebo/ flies Gazebo itself."""
 
 import re
 import shutil
@@ -98,11 +98,22 @@ def test_world_bridge_and_mapping_agree():
     for name, robot in read_mapping("gazebo", scenario).robots.items():
         assert world.findtext(f"model[@name='{name}']/plugin/dimensions") == "3"
         assert bridged[robot.pose["topic"]]["gz_topic_name"] == f"/model/{name}/odometry"
-        assert (robot.pose["twist"], robot.wrench["frame"]) == ("body", "world")
+        assert (robot.pose["twist"], robot.wrench["frame"]) == ("ignore", "world")
         for suffix in ("", "/persistent", "/clear"):
             entry = bridged[robot.wrench["topic"] + suffix]
             assert entry["gz_topic_name"] == f"/world/{world.get('name')}/wrench{suffix}"
             assert entry["direction"] == "ROS_TO_GZ"
+
+
+@pytest.mark.parametrize(
+    ("step", "period", "frequency"),
+    [(0.01, 0.01, 100), (0.002, 0.004, 250), (0.007, 0.021, 1 / 0.007), (0.5, 1, 100)],
+)
+def test_odometry_comes_at_each_sample_and_at_least_every_10_ms(step, period, frequency):
+    timing = {"step": step, "control_period": period, "record_period": period}
+    world = ElementTree.fromstring(world_text(read_scenario(coasting(period) | timing), pace=0.25))
+    assert numbers(world, ".//odom_publish_frequency") == pytest.approx(frequency)
+    assert numbers(world, ".//real_time_factor") == 0.25
 
 
 class ApplyLinkWrench:

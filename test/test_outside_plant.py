@@ -157,8 +157,20 @@ def test_other_frames_an_imu_and_own_sensors_give_the_built_in_plants_flight(tmp
             * Rotation.from_quat(attitude).inv()
         )
         assert error.magnitude() < 4e-3
+    assert [row["event"] for row in rows_of(tmp_path / "run", "events.csv")] == ["armed"]
     assert seen["frames"] == ["sc2/frd"]
     assert list((tmp_path / "run" / "bag").glob("*.mcap"))
+
+
+@needs_mujoco
+def test_a_simulator_that_runs_ahead_is_an_event(tmp_path):
+    options = ["--no-report", *sets("duration=0.2")]
+    with outside(tmp_path, "two_craft", OTHER_FRAMES, *options) as (launcher, rig):
+        rig("runs_ahead", 0.2)
+        assert launcher.wait(120) == 0, launcher.stderr.read()
+    (late,) = (row for row in rows_of(tmp_path / "run", "events.csv") if row["event"] == "late")
+    assert float(late["t"]) == 0.02  # one control period
+    assert "0.18 s ahead" in late["detail"]
 
 
 def test_a_silent_topic_is_named(tmp_path):

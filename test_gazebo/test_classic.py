@@ -1,8 +1,6 @@
 """Real Gazebo Classic flies under our ROS nodes. `make test-gazebo` installs it and runs this."""
 
 import contextlib
-import csv
-import math
 import os
 import shutil
 import signal
@@ -10,11 +8,9 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
 
-from los_formation import load_scenario, simulate
+from comparison import OFF_THE_TABLE, compared
 from los_formation.locations import cache_folder
 from support import ROOT, cli, finished, sets, started
 
@@ -76,44 +72,22 @@ def gazebo(workshop, scenario, *overrides):
         assert process.wait(60) == 0
 
 
-def columns(folder, table, *names):
-    with (folder / table).open() as file:
-        return np.array([[float(row[name]) for name in names] for row in csv.DictReader(file)])
-
-
-def fly_both(workshop, tmp_path, scenario, *overrides):
-    """Gazebo's run folder, and each row's difference from the built-in plant's, in deg and m."""
-    folders = tmp_path / "gazebo", tmp_path / "built-in"
+def fly(workshop, folder, scenario, *overrides):
     with gazebo(workshop, scenario, *overrides) as environment:
-        options = ["--ros", "--plant", "gazebo_classic", "--processes", 2, "--out", folders[0]]
+        options = ["--ros", "--plant", "gazebo_classic", "--processes", 2, "--out", folder]
         cli("run", scenario, *options, *sets(*overrides), env=environment, timeout=600)
-    simulate(load_scenario(folders[0] / "scenario.yaml"), out=folders[1])
-    ours, twins = (columns(f, "states.csv", *"xyz", "qx", "qy", "qz", "qw") for f in folders)
-    turns = Rotation.from_quat(ours[:, 3:]) * Rotation.from_quat(twins[:, 3:]).inv()
-    angles = np.degrees(turns.magnitude())
-    distances = np.linalg.norm(ours[:, :3] - twins[:, :3], axis=1)
-    print(f"\n{scenario}: at most {angles.max():.3g} deg and {distances.max():.3g} m from built-in")
-    return folders[0], angles, distances
+    return compared(folder)
 
 
 def test_seven_craft_chain_settles(workshop, tmp_path):
-    folder, angles, _ = fly_both(workshop, tmp_path, "seven_craft_chain")
-    ours, twins = (
-        columns(f, "edges.csv", "t", "attitude_error") for f in (folder, tmp_path / "built-in")
-    )
-    assert list(ours[-6:, 0]) == [20] * 6
-    worst, twins_worst = (math.degrees(rows[-6:, 1].max()) for rows in (ours, twins))
-    print(f"worst edge at 20 s: {worst:.3g} deg; built-in {twins_worst:.3g} deg")
-    print(f"attitudes at 20 s: at most {angles[-7:].max():.3g} deg from built-in")
-    assert worst < 1
-    assert np.degrees(abs(ours - twins)[-6:, 1]).max() < 0.05
-    assert (folder / "report.html").exists()
+    flight = fly(workshop, tmp_path, "seven_craft_chain")
+    assert flight.end == 20
+    assert flight.final_errors.max() < 1
+    assert abs(flight.final_errors - flight.built_in_final_errors).max() < 0.05
+    assert (tmp_path / "report.html").exists()
 
 
 def test_forces_products_of_inertia_and_starting_motion_match(workshop, tmp_path):
-    inertia = "[[0.3, 0.02, -0.03], [0.02, 0.4, 0.05], [-0.03, 0.05, 0.5]]"
-    overrides = ["planar=false", "duration=10", f"defaults.inertia={inertia}"]
-    overrides += ["craft.robot2.velocity=[0.05, 0, 0.1]", "craft.robot2.rate=[0.5, -0.3, 0.2]"]
-    _, angles, distances = fly_both(workshop, tmp_path, "air_bearing_table", *overrides)
-    assert angles.max() < 0.1
-    assert distances.max() < 1e-3
+    flight = fly(workshop, tmp_path, "air_bearing_table", *OFF_THE_TABLE)
+    assert flight.angles.max() < 0.1
+    assert flight.distances.max() < 1e-3

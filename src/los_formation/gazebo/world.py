@@ -11,6 +11,7 @@ from los_formation.wire.topics import WORLD_FRAME, body_frame
 
 WORLD, LINK = "formation", "base_link"
 _LONGEST_STEP = 1e-3  # s; Gazebo's integrators are of first order
+_LONGEST_ODOMETRY_PERIOD = 0.01  # s; rates come from the poses, and lag by half of it
 _DEFAULT_SIDE = 0.2  # m, of the box that shows a craft without a radius
 _SYSTEMS = {
     "physics": "Physics",
@@ -23,6 +24,14 @@ _SYSTEMS = {
 def physics_step(scenario: Scenario) -> float:
     """In s. It divides the scenario's step."""
     return scenario.timing.step / math.ceil(scenario.timing.step / _LONGEST_STEP - 1e-9)
+
+
+def _odometry_period(scenario: Scenario) -> float:
+    """In s. It is a whole number of physics steps, and divides the control period."""
+    step = physics_step(scenario)
+    steps = round((scenario.timing.control_period or scenario.timing.step) / step)
+    most = min(steps, round(_LONGEST_ODOMETRY_PERIOD / step))
+    return step * next(count for count in range(most, 0, -1) if steps % count == 0)
 
 
 def require_gazebo_can_fly(scenario: Scenario) -> None:
@@ -38,14 +47,14 @@ def require_gazebo_can_fly(scenario: Scenario) -> None:
             raise InputError(scenario.located(["craft", craft.name], problem))
 
 
-def world_text(scenario: Scenario, classic: bool = False) -> str:
-    """For current Gazebo, or for Gazebo Classic with the plugin in gazebo/."""
+def world_text(scenario: Scenario, classic: bool = False, pace: float = 1.0) -> str:
+    """For current Gazebo, at `pace` simulated seconds per real one, or for Gazebo Classic."""
     require_gazebo_can_fly(scenario)
     root = Element("sdf", {"version": "1.7", "xmlns:los": "urn:los_formation"})
     world = SubElement(root, "world", name=WORLD)
     _add(world, gravity="0 0 0")
     physics = SubElement(world, "physics", name="fixed_step", type="ode")
-    _add(physics, max_step_size=repr(physics_step(scenario)), real_time_factor="1")
+    _add(physics, max_step_size=repr(physics_step(scenario)), real_time_factor=repr(pace))
     if classic:
         _add(physics, real_time_update_rate="0")  # the controllers set the pace
         plugin = SubElement(
@@ -69,9 +78,7 @@ def world_text(scenario: Scenario, classic: bool = False) -> str:
                 dimensions="3",
                 odom_frame=WORLD_FRAME,
                 robot_base_frame=body_frame(craft.name),
-                odom_publish_frequency=repr(
-                    1 / (scenario.timing.control_period or scenario.timing.step)
-                ),
+                odom_publish_frequency=repr(1 / _odometry_period(scenario)),
             )
     indent(root)
     return f'<?xml version="1.0"?>\n{tostring(root, encoding="unicode")}\n'

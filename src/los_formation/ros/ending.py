@@ -30,10 +30,10 @@ def reported_failure(folder: Path) -> str | None:
     return None
 
 
-def exit_message(name: str, status: int) -> str:
+def exit_message(name: str, status: int, kind: str = "node") -> str:
     with suppress(ValueError):
-        return f"the node {name} was killed by {signal.Signals(-status).name}"
-    return f"the node {name} exited early, with status {status}"
+        return f"the {kind} {name} was killed by {signal.Signals(-status).name}"
+    return f"the {kind} {name} exited early, with status {status}"
 
 
 def conclude_without_plant(folder: Path) -> str | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from los_formation.bag.availability import require_rosbags
@@ -30,6 +31,8 @@ ARGUMENTS = {
     "plant": ("", "An outside plant's mapping: a path, or a shipped name. Default: built-in."),
     "only": ("", "Start only these here: craft and `plant`, with commas between them."),
 }
+# The launch configuration through which a file that includes ours learns of the run's folder.
+RUN_FOLDER = "_los_formation_run_folder"
 
 
 @dataclass(frozen=True)
@@ -42,23 +45,26 @@ class LaunchedRun:
     wants_report: bool
 
 
+def flag_in(given: Mapping[str, str], name: str) -> bool:
+    if given[name].lower() not in ("true", "false", "1", "0"):
+        raise InputError(f"{name}: expected true or false, found '{given[name]}'")
+    return given[name].lower() in ("true", "1")
+
+
+def number_in(given: Mapping[str, str], name: str) -> float:
+    try:
+        return float(given[name])
+    except ValueError as error:
+        raise InputError(f"{name}: expected a number, found '{given[name]}'") from error
+
+
+def list_in(given: Mapping[str, str], name: str) -> tuple[str, ...]:
+    return tuple(filter(None, (part.strip() for part in given[name].split(";"))))
+
+
 def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
     """Checks everything, and only then makes the run folder."""
-
-    def flag(name: str) -> bool:
-        if given[name].lower() not in ("true", "false", "1", "0"):
-            raise InputError(f"{name}: expected true or false, found '{given[name]}'")
-        return given[name].lower() in ("true", "1")
-
-    def number(name: str) -> float:
-        try:
-            return float(given[name])
-        except ValueError as error:
-            raise InputError(f"{name}: expected a number, found '{given[name]}'") from error
-
-    def listed(name: str) -> tuple[str, ...]:
-        return tuple(filter(None, (part.strip() for part in given[name].split(";"))))
-
+    flag, number = partial(flag_in, given), partial(number_in, given)
     rviz, force, report = flag("rviz"), flag("force"), flag("report")
     if not number("processes").is_integer():
         raise InputError(f"processes: expected a whole number, found '{given['processes']}'")
@@ -68,14 +74,14 @@ def prepare_launch(given: Mapping[str, str]) -> LaunchedRun:
         timeout=number("timeout"),
         processes=int(number("processes")),
         discovery=given["discovery"],
-        plugins=listed("plugin"),
+        plugins=list_in(given, "plugin"),
         bag=flag("bag"),
         plant=given["plant"],
         only=plan.names_in(given["only"]) if given["only"] else (),
     )
     if options.bag:
         require_rosbags()
-    scenario = read_scenario(given["scenario"], listed("set"), options.plugins)
+    scenario = read_scenario(given["scenario"], list_in(given, "set"), options.plugins)
     graph = check_graph(scenario, options)
     warnings = warnings_of(scenario) + graph.warnings
     folder = graph.make_folder(given["out"] or None, force)

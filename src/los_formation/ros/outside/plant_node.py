@@ -44,6 +44,7 @@ _SILENCE, _LOOK = 0.7, 0.05
 _LONGEST_LOOK, _LONGEST_REPEAT, _DIAGNOSTIC_PERIOD = 0.01, 0.25, 0.5  # s
 _LAST_ZEROS = 5  # since a best-effort subscriber may miss one
 _STAMP_TOLERANCE = 1e-6  # s
+_LATE = 5  # control periods by which a simulator may run ahead of a sample without a word
 
 
 class OutsidePlantNode(FormationNode):
@@ -79,7 +80,7 @@ class OutsidePlantNode(FormationNode):
 
         self._longest_silence = _SILENCE * mapping.safety["stop_within"]
         self._look_period = min(_LOOK * mapping.safety["stop_within"], _LONGEST_LOOK)
-        self._was_answered = False
+        self._was_answered = self._is_late = False
         self._start = 0.0  # s on the outside plant's clock, at which the run's time was zero
         # In s on the steady clock:
         self._asked_at = time.monotonic()
@@ -132,6 +133,8 @@ class OutsidePlantNode(FormationNode):
         self._mirror.sample([inputs.state for inputs in self._inputs])
         if not self._mirror.is_flying:
             raise Finished
+        if self._mapping.follows_stamps and self._was_answered:
+            self._note_lateness(-self._until_due(now))
         for inputs in self._inputs:
             inputs.overlay_own_sensors()
         self._exchange.ask()
@@ -139,6 +142,13 @@ class OutsidePlantNode(FormationNode):
         self._schedule_repeat(now)
         self._snapshots.note_sample()
         self._viewed.publish()
+
+    def _note_lateness(self, lateness: float) -> None:
+        """Once, until the samples have caught up. `lateness` is in simulated s."""
+        periods = lateness / self._plant.clock.control_period
+        if periods > _LATE and not self._is_late:
+            self._note("late", f"the simulator is {lateness:.3g} s ahead; lower its pace")
+        self._is_late = periods > (1 if self._is_late else _LATE)
 
     def _schedule_repeat(self, now: float) -> None:
         self._repeat_at = now + min(self._longest_silence / 4, _LONGEST_REPEAT)

@@ -1,0 +1,101 @@
+"""Real current Gazebo flies under `ros2 launch`. `make test-gz` runs this, in a sourced ROS."""
+
+import contextlib
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import psutil
+import pytest
+
+from colcon_support import needs_launch
+from comparison import OFF_THE_TABLE, compared
+from los_formation import open_run
+from los_formation.results.folder import time_reached
+from support import descendants, finished, is_gone, listening, started, wait_until
+
+PREFIXES = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+HAS_BRIDGE = any(Path(prefix, "lib", "ros_gz_bridge").is_dir() for prefix in PREFIXES)
+
+pytestmark = [
+    needs_launch,
+    pytest.mark.skipif(not shutil.which("gz"), reason="Gazebo's gz command is not installed"),
+    pytest.mark.skipif(not HAS_BRIDGE, reason="ros_gz_bridge is not installed"),
+    pytest.mark.timeout(900),
+]
+
+
+def launch(folder, scenario, *overrides, pace=0.25):
+    """Slowly, so that two cores keep up."""
+    arguments = [f"out:={folder}", f"scenario:={scenario}", f"pace:={pace}", "gui:=false"]
+    arguments += [f"set:={';'.join(overrides)}"] if overrides else []
+    return ["ros2", "launch", "los_formation", "gazebo.launch.py", *arguments]
+
+
+def fly(environment, folder, scenario, *overrides):
+    result = finished(launch(folder, scenario, *overrides), timeout=600, env=environment)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return compared(folder)
+
+
+def test_seven_craft_chain_settles(sourced, tmp_path):
+    flight = fly(sourced, tmp_path / "run", "seven_craft_chain")
+    assert flight.end == 20
+    assert flight.final_errors.max() < 1
+    assert (tmp_path / "run" / "report.html").exists()
+
+
+def test_forces_products_of_inertia_and_starting_motion_match(sourced, tmp_path):
+    """Within the distance of two control periods, 0.1 s, at the speeds of the start."""
+    flight = fly(sourced, tmp_path / "run", "air_bearing_table", *OFF_THE_TABLE)
+    assert flight.angles.max() < 3.5
+    assert flight.distances.max() < 0.011
+
+
+def test_a_tumble_keeps_its_rate_where_gazebos_quaternion_changes_sign(sourced, tmp_path):
+    spin = ("control={law: none}", "craft.sc1.rate=[0, 0, -4]", "duration=4")
+    fly(sourced, tmp_path / "run", "two_craft", *spin)
+    rates = open_run(tmp_path / "run").rate[5:, 0]  # the first rows are from before the push
+    assert abs(rates - [0, 0, -4]).max() < 1e-3
+
+
+@contextlib.contextmanager
+def flying(environment, folder):
+    """The launcher, and its children."""
+    with started(launch(folder, "two_craft", "duration=1e4"), env=environment) as launcher:
+        wait_until(lambda: time_reached(folder) > 0, "the first rows")
+        children = descendants(launcher)
+        try:
+            yield launcher, children
+            wait_until(lambda: all(map(is_gone, children)), "every process to leave", 60)
+        finally:
+            for child in children:
+                with contextlib.suppress(psutil.NoSuchProcess):
+                    child.kill()
+
+
+@pytest.mark.parametrize("victim", ["gz sim", "ros_gz_bridge"])
+def test_a_crash_fails_the_run_and_is_named(sourced, tmp_path, victim):
+    with flying(sourced, tmp_path / "run") as (launcher, children):
+        next(child for child in children if victim in " ".join(child.cmdline())).kill()
+        launcher.communicate(timeout=60)
+    assert launcher.returncode == 1
+    summary = open_run(tmp_path / "run").summary
+    assert summary["status"] == "failed"
+    assert f"{victim} was killed by SIGKILL" in summary["message"]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_gazebo_listens_on_loopback_and_leaves_with_the_launcher(sourced, tmp_path, stop):
+    with flying(sourced, tmp_path / "run") as (launcher, children):
+        assert listening(children) == {"127.0.0.1"}
+        launcher.send_signal(stop)
+    assert open_run(tmp_path / "run").status == "interrupted"
+
+
+def test_a_pace_without_limit_is_refused(sourced, tmp_path):
+    result = finished(launch(tmp_path / "run", "two_craft", pace=0), env=sourced)
+    assert result.returncode == 1
+    assert "pace: must be above zero" in result.stdout
+    assert not (tmp_path / "run").exists()
