@@ -50,7 +50,7 @@ def generate_launch_description() -> LaunchDescription:
 def _start(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     scenario = read_scenario(given["scenario"], list_in(given, "set"), list_in(given, "plugin"))
-    pace, headless = number_in(given, "pace"), [] if flag_in(given, "gui") else ["-s"]
+    pace, has_window = number_in(given, "pace"), flag_in(given, "gui")
     if not 0 < pace < math.inf:
         raise InputError(f"pace: must be above zero, since Gazebo does not wait; found {pace:g}")
     texts = {"world.sdf": world_text(scenario, pace=pace), "bridge.yaml": bridge_text(scenario)}
@@ -66,6 +66,10 @@ def _start(context: LaunchContext) -> list[Action]:
         # Our nodes leave by themselves if the launcher is killed; these must be told.
         "prefix": "setpriv --pdeathsig INT" if shutil.which("setpriv") else None,
     }
+    # Apart, since one `gz sim` for both exits with 0 when its server crashes.
+    parts = {"gz sim": ["-s", "-r", str(folder / "world.sdf")]}
+    if has_window:
+        parts["gz sim -g"] = ["-g"]
     return [
         RegisterEventHandler(
             OnShutdown(on_shutdown=lambda *_: shutil.rmtree(folder, ignore_errors=True))
@@ -74,15 +78,16 @@ def _start(context: LaunchContext) -> list[Action]:
         Node(
             package="ros_gz_bridge",
             executable="parameter_bridge",
+            exec_name="bridge",
             parameters=[{"config_file": str(folder / "bridge.yaml")}],
             on_exit=partial(_on_exit, "ros_gz_bridge"),
             **common,
         ),
-        ExecuteProcess(
-            cmd=["gz", "sim", "-r", *headless, str(folder / "world.sdf")],
-            name="gz",
-            on_exit=partial(_on_exit, "gz sim"),
-            **common,
+        *(
+            ExecuteProcess(
+                cmd=["gz", "sim", *flags], name="gz", on_exit=partial(_on_exit, part), **common
+            )
+            for part, flags in parts.items()
         ),
     ]
 

@@ -75,10 +75,12 @@ def flying(environment, folder):
                     child.kill()
 
 
-@pytest.mark.parametrize("victim", ["gz sim", "ros_gz_bridge"])
-def test_a_crash_fails_the_run_and_is_named(sourced, tmp_path, victim):
+@pytest.mark.parametrize(
+    ("victim", "mark"), [("gz sim", "world.sdf"), ("ros_gz_bridge", "parameter_bridge")]
+)
+def test_a_crash_fails_the_run_and_is_named(sourced, tmp_path, victim, mark):
     with flying(sourced, tmp_path / "run") as (launcher, children):
-        next(child for child in children if victim in " ".join(child.cmdline())).kill()
+        next(child for child in children if mark in " ".join(child.cmdline())).kill()
         launcher.communicate(timeout=60)
     assert launcher.returncode == 1
     summary = open_run(tmp_path / "run").summary

@@ -13,6 +13,8 @@ WORLD, LINK = "formation", "base_link"
 _LONGEST_STEP = 1e-3  # s; Gazebo's integrators are of first order
 _LONGEST_ODOMETRY_PERIOD = 0.01  # s; rates come from the poses, and lag by half of it
 _DEFAULT_SIDE = 0.2  # m, of the box that shows a craft without a radius
+# It glows a little, or a side that is turned from the sun would be black.
+_FOIL = {"ambient": "0.8 0.6 0.2 1", "diffuse": "0.8 0.6 0.2 1", "emissive": "0.2 0.15 0.05 1"}
 _SYSTEMS = {
     "physics": "Physics",
     "user-commands": "UserCommands",
@@ -119,7 +121,9 @@ def _model(world: Element, craft: CraftSpec, is_planar: bool) -> Element:
     moments = {"ixx": xx, "ixy": xy, "ixz": xz, "iyy": yy, "iyz": yz, "izz": zz}
     _add(SubElement(inertial, "inertia"), **{key: repr(value) for key, value in moments.items()})
     # No collision shape: craft pass through each other, as in the built-in plant.
-    shape = SubElement(SubElement(SubElement(link, "visual", name="body"), "geometry"), "box")
+    visual = SubElement(link, "visual", name="body")
+    _add(SubElement(visual, "material"), **_FOIL)
+    shape = SubElement(SubElement(visual, "geometry"), "box")
     side = craft.values["radius"] or _DEFAULT_SIDE
     _add(shape, size=_numbers((1.4 * side, side, 0.7 * side)))
     return model

@@ -44,7 +44,7 @@ _SILENCE, _LOOK = 0.7, 0.05
 _LONGEST_LOOK, _LONGEST_REPEAT, _DIAGNOSTIC_PERIOD = 0.01, 0.25, 0.5  # s
 _LAST_ZEROS = 5  # since a best-effort subscriber may miss one
 _STAMP_TOLERANCE = 1e-6  # s
-_LATE = 5  # control periods by which a simulator may run ahead of a sample without a word
+_LATE = 2.5  # control periods by which a simulator may run ahead of a sample without a word
 
 
 class OutsidePlantNode(FormationNode):
