@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import subprocess
+from itertools import filterfalse
 
 import numpy as np
 import pytest
@@ -144,3 +145,32 @@ def test_an_unwritable_folder_is_named_and_left_as_it_was(tmp_path, arguments):
     assert result.returncode == 2
     assert re.search(r"error: \S+: cannot .*: Permission denied\n$", result.stderr)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+STUCK_LAW = """
+import pathlib, time
+from los_formation import UserLaw
+
+class Stuck(UserLaw):
+    name = "stuck"
+
+    def control(self, craft, gains):
+        pathlib.Path(__file__).with_name("is_stuck").touch()
+        while True:
+            time.sleep(1)
+"""
+
+
+@needs_ros
+def test_a_node_that_is_stuck_still_leaves_after_its_launcher(tmp_path):
+    (tmp_path / "law.py").write_text(STUCK_LAW)
+    command = run_command("two_craft", tmp_path / "run", "control={law: stuck}", processes=2)
+    with flying([*command, "--plugin", tmp_path / "law.py"]) as (process, _):
+        wait_until((tmp_path / "is_stuck").exists, "the law to be called")
+        children = descendants(process)
+        process.kill()
+        try:
+            wait_until(lambda: all(map(is_gone, children)), "the nodes to leave", timeout=60)
+        finally:
+            for child in filterfalse(is_gone, children):
+                child.kill()

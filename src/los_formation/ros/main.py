@@ -8,14 +8,13 @@ import json
 import os
 import signal
 import sys
-import threading
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from los_formation.errors import FormationError
+from los_formation.ros.leaving import StopRequest, on_stop_signal, set_deadline
 
 if TYPE_CHECKING:
     from los_formation.ros.node import FormationNode
@@ -23,8 +22,6 @@ if TYPE_CHECKING:
     from los_formation.ros.plan import GraphOptions
     from los_formation.scenario.model import Scenario
 
-_LAUNCHER_CHECK_PERIOD = 0.5  # s
-_PLANT_CHECK_PERIOD = 0.05  # s; a plant may have real thrusters to stop
 _VISUALISER_NICENESS = 10
 _ALLOCATIONS_PER_COLLECTION = 20_000
 
@@ -32,9 +29,7 @@ _ALLOCATIONS_PER_COLLECTION = 20_000
 def main() -> None:
     # First of all, so that Ctrl-C during the slow imports is no crash. Never restored, so that a
     # second signal cannot cut short the tidying up.
-    stopping = threading.Event()
-    _on_stop_signal(stopping.set)
-    threading.Thread(target=_outlive_no_launcher, args=(stopping,), daemon=True).start()
+    stopping = StopRequest(has_plant="plant" in sys.argv[3:])
     own = sys.argv[1 : _ros_arguments_start()]
     if len(own) < 3:
         sys.exit("this is started by formation.launch.py or by los-formation run --ros")
@@ -43,7 +38,7 @@ def main() -> None:
     if is_visualiser:
         os.nice(_VISUALISER_NICENESS)
         # Until it joins the graph it has nothing to tidy, and a short run need not wait for it.
-        _on_stop_signal(lambda: os._exit(0))
+        on_stop_signal(lambda: os._exit(0))
     try:
         _run(folder, own[1], own[2:], stopping)
     except FormationError as error:
@@ -62,26 +57,7 @@ def _ros_arguments_start() -> int:
     return sys.argv.index("--ros-args") if "--ros-args" in sys.argv else len(sys.argv)
 
 
-def _on_stop_signal(action: Callable[[], None]) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN:
-            continue  # under nohup
-        signal.signal(number, lambda *_: action())
-
-
-def _outlive_no_launcher(stopping: threading.Event) -> None:
-    parent = os.getppid()
-    launcher = int(os.environ.get("LOS_FORMATION_LAUNCHER", parent))
-    try:
-        while os.getppid() == parent:
-            os.kill(launcher, 0)
-            time.sleep(_PLANT_CHECK_PERIOD if "plant" in sys.argv else _LAUNCHER_CHECK_PERIOD)
-    except OSError:
-        pass
-    stopping.set()
-
-
-def _run(folder: Path, options_json: str, names: Sequence[str], stopping: threading.Event) -> None:
+def _run(folder: Path, options_json: str, names: Sequence[str], stopping: StopRequest) -> None:
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
@@ -95,8 +71,8 @@ def _run(folder: Path, options_json: str, names: Sequence[str], stopping: thread
     options = GraphOptions(**json.loads(options_json))
     scenario = read_scenario(folder / SCENARIO_FILE, plugins=options.plugins)
     mapping = read_mapping(folder / MAPPING_FILE, scenario) if options.plant else None
-    _on_stop_signal(stopping.set)
-    if stopping.is_set():
+    on_stop_signal(stopping.make)
+    if stopping.is_made():
         return
     if not mapping:  # an outside plant does not wait, so there a prompt wake-up matters more
         with suppress(AttributeError, OSError):  # Linux only
@@ -116,11 +92,13 @@ def _run(folder: Path, options_json: str, names: Sequence[str], stopping: thread
         for name in names:
             nodes.append(_make_node(name, scenario, folder, options, mapping))
             closing.callback(nodes[-1].destroy_node)
+            if len(nodes) == 1:  # the last to close, so nothing is left to write
+                closing.callback(set_deadline)
             closing.callback(nodes[-1].close)
         gc.freeze()  # a step makes hardly any cycles, and need not scan what set-up has left
         gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
         try:
-            spin(nodes, stopping.is_set)
+            spin(nodes, stopping.is_made)
         except FormationError as error:
             if names[0] == "plant":  # now, so that it can name the cause as it closes
                 report_failure(folder, str(error))
