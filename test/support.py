@@ -16,6 +16,9 @@ ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, str(ROOT / "scripts" / "los-formation")]
 TABLES = ("states.csv", "commands.csv", "tracking.csv", "edges.csv", "events.csv")
 
+# A shell's background job ignores Ctrl-C, and the commands that we interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 needs_ros = pytest.mark.skipif(
     importlib.util.find_spec("rclpy") is None, reason="ROS 2 (rclpy) is not installed"
 )
