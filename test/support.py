@@ -47,11 +47,26 @@ def started(command, **options):
         try:
             yield process
         finally:
-            for child in descendants(process):
-                with contextlib.suppress(psutil.NoSuchProcess):
-                    child.kill()
+            _kill(descendants(process))
             if process.poll() is None:
                 os.killpg(process.pid, signal.SIGKILL)
+
+
+def _kill(processes):
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
+@contextlib.contextmanager
+def leaving_by_themselves(launcher):
+    """Its descendants, which must all go after the block. Orphans are out of `started`'s reach."""
+    children = descendants(launcher)
+    try:
+        yield children
+        wait_until(lambda: all(map(is_gone, children)), "every process to leave", timeout=60)
+    finally:
+        _kill(children)
 
 
 def descendants(process):

@@ -4,7 +4,6 @@ import os
 import re
 import signal
 import subprocess
-from itertools import filterfalse
 
 import numpy as np
 import pytest
@@ -14,7 +13,17 @@ from los_formation import load_scenario, open_run, simulate
 from los_formation.report.write import write_report
 from los_formation.results.folder import time_reached
 from los_formation.scenario.load import read_scenario
-from support import COMMAND, TABLES, cli, descendants, finished, is_gone, needs_ros, wait_until
+from support import (
+    COMMAND,
+    TABLES,
+    cli,
+    descendants,
+    finished,
+    is_gone,
+    leaving_by_themselves,
+    needs_ros,
+    wait_until,
+)
 
 needs_unshare = pytest.mark.skipif(
     subprocess.run("unshare -rm mount -t tmpfs none /mnt", shell=True).returncode != 0,
@@ -167,10 +176,6 @@ def test_a_node_that_is_stuck_still_leaves_after_its_launcher(tmp_path):
     command = run_command("two_craft", tmp_path / "run", "control={law: stuck}", processes=2)
     with flying([*command, "--plugin", tmp_path / "law.py"]) as (process, _):
         wait_until((tmp_path / "is_stuck").exists, "the law to be called")
-        children = descendants(process)
-        process.kill()
-        try:
-            wait_until(lambda: all(map(is_gone, children)), "the nodes to leave", timeout=60)
-        finally:
-            for child in filterfalse(is_gone, children):
-                child.kill()
+        with leaving_by_themselves(process) as nodes:
+            assert nodes
+            process.kill()

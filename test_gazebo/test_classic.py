@@ -81,7 +81,7 @@ def fly(workshop, folder, scenario, *overrides):
 
 def test_seven_craft_chain_settles(workshop, tmp_path):
     flight = fly(workshop, tmp_path, "seven_craft_chain")
-    assert flight.end == 20
+    assert (flight.end, len(flight.final_errors)) == (20, 6)
     assert flight.final_errors.max() < 1
     assert abs(flight.final_errors - flight.built_in_final_errors).max() < 0.05
     assert (tmp_path / "report.html").exists()

@@ -6,14 +6,13 @@ import shutil
 import signal
 from pathlib import Path
 
-import psutil
 import pytest
 
 from colcon_support import needs_launch
 from comparison import OFF_THE_TABLE, compared
 from los_formation import open_run
 from los_formation.results.folder import time_reached
-from support import descendants, finished, is_gone, listening, started, wait_until
+from support import finished, leaving_by_themselves, listening, started, wait_until
 
 PREFIXES = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
 HAS_BRIDGE = any(Path(prefix, "lib", "ros_gz_bridge").is_dir() for prefix in PREFIXES)
@@ -65,14 +64,8 @@ def flying(environment, folder):
     """The launcher, and its children."""
     with started(launch(folder, "two_craft", "duration=1e4"), env=environment) as launcher:
         wait_until(lambda: time_reached(folder) > 0, "the first rows")
-        children = descendants(launcher)
-        try:
+        with leaving_by_themselves(launcher) as children:
             yield launcher, children
-            wait_until(lambda: all(map(is_gone, children)), "every process to leave", 60)
-        finally:
-            for child in children:
-                with contextlib.suppress(psutil.NoSuchProcess):
-                    child.kill()
 
 
 @pytest.mark.parametrize(

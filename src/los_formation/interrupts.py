@@ -2,12 +2,23 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
 ]
+
+
+def on_stop_signal(action: Callable[[], None]) -> dict[signal.Signals, Any]:
+    """Returns the handlers that it replaced."""
+    return {
+        number: signal.signal(number, lambda *_: action())
+        for number in _SIGNALS
+        # nohup has told us to ignore a closed terminal.
+        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN
+    }
 
 
 @contextmanager
@@ -17,12 +28,7 @@ def deferred_interrupts() -> Iterator[threading.Event]:
     if threading.current_thread() is not threading.main_thread():
         yield interrupted
         return
-    previous = {
-        number: signal.signal(number, lambda *_: interrupted.set())
-        for number in _SIGNALS
-        # nohup has told us to ignore a closed terminal.
-        if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN
-    }
+    previous = on_stop_signal(interrupted.set)
     try:
         yield interrupted
     finally:

@@ -4,18 +4,12 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
+
+from los_formation.interrupts import on_stop_signal
 
 _LAUNCHER_CHECK_PERIOD = 0.5  # s
 _PLANT_CHECK_PERIOD = 0.05  # s; a plant may have real thrusters to stop
 _LONGEST_EXIT, _PLANTS_LONGEST_EXIT = 15, 300  # s; a plant has results to write
-
-
-def on_stop_signal(action: Callable[[], None]) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN:
-            continue  # under nohup
-        signal.signal(number, lambda *_: action())
 
 
 def set_deadline(seconds: int = _LONGEST_EXIT) -> None:

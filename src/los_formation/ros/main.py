@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from los_formation.errors import FormationError
-from los_formation.ros.leaving import StopRequest, on_stop_signal, set_deadline
+from los_formation.interrupts import on_stop_signal
+from los_formation.ros.leaving import StopRequest, set_deadline
 
 if TYPE_CHECKING:
     from los_formation.ros.node import FormationNode

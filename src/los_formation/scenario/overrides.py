@@ -1,5 +1,6 @@
 """`--set KEY.PATH=VALUE`: replaces one value of a scenario's tree."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from los_formation.notation.yaml_io import parse_yaml
 # By id: the nodes that were already copied for one new tree, and so may be changed in place.
 Copies = dict[int, Any]
 _INHERITED = ("defaults", "links")
+_INDEX = re.compile("0|[1-9][0-9]{0,17}")  # bounded, since int() refuses very long texts
 
 
 class Override(NamedTuple):
@@ -74,8 +76,12 @@ def _inherited(root: Map, group: str, member: str, key: str) -> Any:
 
 def _part(node: Any, key: str) -> Any:
     if isinstance(node, Seq):
-        return next((item for index, item in enumerate(node) if str(index) == key), None)
+        return node[int(key)] if _is_index(node, key) else None
     return node.get(key) if isinstance(node, Map) else None
+
+
+def _is_index(items: Seq, key: str) -> bool:
+    return bool(_INDEX.fullmatch(key)) and int(key) < len(items)
 
 
 def _replaced(node: Any, keys: list[str], override: Override, copies: Copies) -> Any:
@@ -83,7 +89,7 @@ def _replaced(node: Any, keys: list[str], override: Override, copies: Copies) ->
         return override.value
     key, rest = keys[0], keys[1:]
     if isinstance(node, Seq):
-        if key not in map(str, range(len(node))):
+        if not _is_index(node, key):
             raise _refusal(override, f"'{key}' is not an index from 0 to {len(node) - 1}")
         items = node if id(node) in copies else node.copied()
         copies[id(items)] = items
